@@ -1,0 +1,1 @@
+"""Retail offers and their price indicators. Not implemented."""

@@ -1,0 +1,56 @@
+"""The geometry of charts. Templates draw it as SVG, so that no script is needed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from portal.text import Text
+
+# Percent of the width. Below this a small amount beside a large one would vanish.
+_THINNEST_BAR = 0.4
+
+
+@dataclass(frozen=True)
+class Movement:
+    """A step of a waterfall. A total stands on zero, and the next step starts from it."""
+
+    symbol: str
+    label: Text
+    amount: Fraction
+    is_total: bool = False
+
+
+@dataclass(frozen=True)
+class Bar:
+    movement: Movement
+    left: str
+    width: str
+    zero: str
+
+    @property
+    def tone(self) -> str:
+        if self.movement.is_total:
+            return "total"
+        return "up" if self.movement.amount >= 0 else "down"
+
+
+def waterfall(movements: Sequence[Movement]) -> list[Bar]:
+    spans = []
+    level = Fraction(0)
+    for movement in movements:
+        start = Fraction(0) if movement.is_total else level
+        level = start + movement.amount
+        spans.append((min(start, level), max(start, level)))
+    lowest = min(low for low, _ in spans)
+    extent = max(high for _, high in spans) - lowest
+
+    def position(amount: Fraction) -> float:
+        return float((amount - lowest) / extent) * (100 - _THINNEST_BAR) if extent else 0
+
+    bars = []
+    for movement, (low, high) in zip(movements, spans, strict=True):
+        width = max(position(high) - position(low), _THINNEST_BAR) if movement.amount else 0
+        bars.append(
+            Bar(movement, f"{position(low):.2f}%", f"{width:.2f}%", f"{position(Fraction(0)):.2f}%")
+        )
+    return bars

@@ -1,0 +1,53 @@
+"""The base of the commands that work on files, with no database."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.utils import translation
+
+from portal.errors import BadInput, Refused
+
+
+class FileCommand(BaseCommand):
+    """Bad input ends the command with exit status 1, and every problem is named."""
+
+    requires_system_checks = ()
+
+    def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
+        parser = super().create_parser(prog_name, subcommand, **kwargs)
+        parser.add_argument(
+            "--language",
+            choices=["en", "it"],
+            default="en",
+            help="Language of the output (default: en).",
+        )
+        return parser
+
+    def run(self, **options: Any) -> None:
+        raise NotImplementedError
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        with translation.override(options["language"]):
+            try:
+                self.run(**options)
+            except (BadInput, Refused) as error:
+                raise CommandError(str(error)) from None
+            except OSError as error:
+                raise CommandError(f"{error.filename}: {error.strerror}") from None
+
+    def print_lines(self, lines: Iterable[object]) -> None:
+        # A Windows console or pipe may lack the symbols of a formula.
+        encoding = getattr(self.stdout, "encoding", None) or "utf-8"
+        self.stdout.write("\n".join(map(str, lines)).encode(encoding, "replace").decode(encoding))
+
+    def print_json(self, document: object) -> None:
+        self.stdout.write(json.dumps(document, indent=1))
+
+
+def read_at_most(path: Path, megabytes: int) -> bytes:
+    """One byte more than the limit, so that the reader can refuse the file without loading it."""
+    with path.open("rb") as file:
+        return file.read(megabytes * 2**20 + 1)

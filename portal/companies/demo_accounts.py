@@ -1,0 +1,52 @@
+"""Accounts and companies for the demonstration. None is a real person or a real company."""
+
+from functools import cache
+
+from django.contrib.auth.hashers import make_password
+from stdnum import luhn
+
+from portal.companies.models import Company, Membership, Role, User
+
+PASSWORD = "perequa-demo"
+_MAIL_DOMAIN = "demo.invalid"
+_FEATURED = ("distributor", "clerk", "analyst", "admin")
+
+
+@cache
+def _password_hash() -> str:
+    return make_password(PASSWORD)  # Hashing is slow by design, so the accounts share one.
+
+
+def account(username: str, full_name: str, role: Role) -> User:
+    fields = {
+        "full_name": full_name,
+        "role": role,
+        "email": f"{username}@{_MAIL_DOMAIN}",
+        "password": _password_hash(),
+    }
+    return User.objects.get_or_create(username=username, defaults=fields)[0]
+
+
+def create_cassa_accounts() -> None:
+    account("analyst", "Analista della Cassa", Role.ANALYST)
+    account("admin", "Amministratore", Role.ADMINISTRATOR)
+
+
+def analyst() -> User:
+    return User.objects.get(username="analyst")
+
+
+def company(name: str) -> Company:
+    # Office 999 is no province's, which keeps clear of ordinary companies' numbers.
+    digits = f"{Company.objects.count() + 1:07}999"
+    return Company.objects.create(name=name, vat_number=digits + luhn.calc_check_digit(digits))
+
+
+def employ(user: User, employer: Company, *, may_submit: bool) -> None:
+    Membership.objects.create(user=user, company=employer, may_submit=may_submit)
+
+
+def featured() -> list[User]:
+    """The accounts to start with, if this database has them."""
+    users = User.objects.filter(username__in=_FEATURED, email__endswith=f"@{_MAIL_DOMAIN}")
+    return sorted(users, key=lambda user: _FEATURED.index(user.username))

@@ -1,0 +1,154 @@
+from typing import Any, ClassVar, Self
+
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.contrib.auth.validators import UnicodeUsernameValidator
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from portal.companies.vat import validate_vat_number
+from portal.text import Text
+
+
+class Role(models.TextChoices):
+    DISTRIBUTOR = "distributor", _("Distributor staff")
+    ANALYST = "analyst", _("Cassa analyst")
+    ADMINISTRATOR = "administrator", _("Administrator")
+
+
+class CompanyQuerySet(models.QuerySet["Company"]):
+    def visible_to(self, user: "User") -> Self:
+        """Whose figures the user may read. Every query for a company's data starts here."""
+        if user.is_analyst:
+            return self
+        if user.is_staff:
+            return self.none()
+        return self.filter(memberships__user=user)
+
+
+class Company(models.Model):
+    name = models.CharField(_("name"), max_length=200)
+    vat_number = models.CharField(
+        _("partita IVA"), max_length=11, unique=True, validators=[validate_vat_number]
+    )
+
+    objects = CompanyQuerySet.as_manager()
+
+    class Meta:
+        ordering = ("name",)
+        verbose_name = _("company")
+        verbose_name_plural = _("companies")
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class UserManager(BaseUserManager["User"]):
+    def create_user(self, username: str, password: str | None = None, **fields: Any) -> "User":
+        user = self.model(username=username, **fields)
+        user.set_password(password)
+        user.save()
+        return user
+
+    def create_superuser(self, username: str, password: str | None = None, **fields: Any) -> "User":
+        return self.create_user(username, password, role=Role.ADMINISTRATOR, **fields)
+
+
+class User(AbstractBaseUser):
+    """One role each, so that whoever manages the accounts cannot also approve an amount."""
+
+    username = models.CharField(
+        _("username"), max_length=150, unique=True, validators=[UnicodeUsernameValidator()]
+    )
+    full_name = models.CharField(_("full name"), max_length=200)
+    email = models.EmailField(_("e-mail address"), blank=True)
+    role = models.CharField(_("role"), max_length=20, choices=Role, default=Role.DISTRIBUTOR)
+    is_active = models.BooleanField(
+        _("active"),
+        default=True,
+        help_text=_("Users are never deleted: untick this to end their access."),
+    )
+    companies: "models.ManyToManyField[Company, Membership]" = models.ManyToManyField(
+        Company, through="Membership", related_name="users"
+    )
+
+    objects: ClassVar[UserManager] = UserManager()
+
+    USERNAME_FIELD = "username"
+    EMAIL_FIELD = "email"
+    REQUIRED_FIELDS = ["full_name"]  # noqa: RUF012
+
+    class Meta:
+        ordering = ("username",)
+        verbose_name = _("user")
+        verbose_name_plural = _("users")
+
+    def __str__(self) -> str:
+        return self.full_name or self.username
+
+    @property
+    def is_analyst(self) -> bool:
+        return self.role == Role.ANALYST
+
+    @property
+    def is_staff(self) -> bool:
+        """Django's name for those who may enter its admin."""
+        return self.role == Role.ADMINISTRATOR
+
+    def has_perm(self, permission: str, obj: object = None) -> bool:
+        return self.has_module_perms(permission.partition(".")[0])
+
+    def has_module_perms(self, app_label: str) -> bool:
+        return self.is_active and self.is_staff and app_label == "companies"
+
+    def may_submit_for(self, company: Company) -> bool:
+        memberships = self.memberships.filter(company=company, may_submit=True)
+        return self.role == Role.DISTRIBUTOR and memberships.exists()
+
+
+class Membership(models.Model):
+    user = models.ForeignKey(
+        User, models.CASCADE, related_name="memberships", verbose_name=_("user")
+    )
+    company = models.ForeignKey(
+        Company, models.CASCADE, related_name="memberships", verbose_name=_("company")
+    )
+    may_submit = models.BooleanField(
+        _("may submit"),
+        default=False,
+        help_text=_("Without this, the person can fill in but not submit."),
+    )
+
+    class Meta:
+        verbose_name = _("membership")
+        verbose_name_plural = _("memberships")
+        constraints = (models.UniqueConstraint(fields=["user", "company"], name="one_membership"),)
+
+    def __str__(self) -> str:
+        return f"{self.user} · {self.company}"
+
+
+class AuditEvent(models.Model):
+    """A change of state: who, when, what and why. Rows are only ever added."""
+
+    at = models.DateTimeField(_("when"), default=timezone.now, db_index=True)
+    actor = models.ForeignKey(
+        User, models.PROTECT, null=True, related_name="+", verbose_name=_("who")
+    )
+    company = models.ForeignKey(
+        Company, models.PROTECT, null=True, related_name="+", verbose_name=_("company")
+    )
+    action = models.CharField(max_length=60)
+    subject = models.CharField(max_length=80, db_index=True)
+    stored_summary = models.JSONField()
+    reason = models.TextField(_("why"), blank=True)
+
+    class Meta:
+        ordering = ("-at", "-pk")
+
+    def __str__(self) -> str:
+        return str(self.summary)
+
+    @property
+    def summary(self) -> Text:
+        return Text.from_json(self.stored_summary)

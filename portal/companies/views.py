@@ -1,0 +1,77 @@
+from typing import Any
+
+import django_filters
+import django_tables2 as tables
+from django import forms
+from django.contrib.auth import views as auth_views
+from django.contrib.messages.views import SuccessMessageMixin
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse_lazy
+from django.utils.translation import gettext_lazy as _
+
+from portal.companies import audit
+from portal.companies.models import AuditEvent, Company, Role, User
+from portal.listings import ListingView
+from portal.text import Text
+from portal.views import RoleView
+
+HOME_PAGES = {
+    Role.DISTRIBUTOR: "declarations:list",
+    Role.ANALYST: "review:queue",
+    Role.ADMINISTRATOR: "admin:index",
+}
+
+
+class HomeView(RoleView):
+    roles = tuple(Role)
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        return redirect(HOME_PAGES[Role(self.user.role)])
+
+
+class PasswordView(RoleView, SuccessMessageMixin[Any], auth_views.PasswordChangeView):
+    roles = tuple(Role)
+    template_name = "registration/password.html"
+    success_url = reverse_lazy("home")
+    success_message = _("Your password has been changed.")
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        audit.record(
+            self.user, "user.password", self.user, Text("Changed their password"), company=None
+        )
+        return super().form_valid(form)
+
+
+class AuditTable(tables.Table):  # type: ignore[misc]
+    at = tables.DateTimeColumn(verbose_name=_("When"), attrs={"td": {"class": "text-nowrap"}})
+    actor = tables.Column(verbose_name=_("Who"), default="Perequa")
+    company = tables.Column(verbose_name=_("Company"))
+    summary = tables.Column(verbose_name=_("What"), orderable=False)
+    reason = tables.Column(verbose_name=_("Why"), orderable=False)
+
+    class Meta:
+        empty_text = _("No events match these filters.")
+
+
+class AuditFilter(django_filters.FilterSet):  # type: ignore[misc]
+    company = django_filters.ModelChoiceFilter(
+        queryset=Company.objects.all(), label=_("Company"), empty_label=_("All")
+    )
+    actor = django_filters.ModelChoiceFilter(
+        queryset=User.objects.all(), label=_("Who"), empty_label=_("All")
+    )
+    day = django_filters.DateFilter(
+        "at", "date", label=_("Day"), widget=forms.DateInput({"type": "date"})
+    )
+
+
+class AuditLogView(ListingView):
+    roles = (Role.ANALYST, Role.ADMINISTRATOR)
+    template_name = "companies/audit_log.html"
+    table_class = AuditTable
+    filterset_class = AuditFilter
+
+    def get_queryset(self) -> QuerySet[AuditEvent]:
+        return AuditEvent.objects.select_related("actor", "company")

@@ -1,0 +1,40 @@
+"""Bytes to text, however the file was saved."""
+
+import codecs
+
+from portal.errors import BadInput
+from portal.text import Text
+
+# UTF-32 first: its little-endian mark starts with that of UTF-16.
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+def decode(content: bytes) -> str:
+    for encoding in _candidates(content):
+        try:
+            text = content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            # Old Windows tools end a file with Ctrl-Z; joined files may repeat the mark.
+            return text.lstrip("\ufeff").rstrip("\x1a")
+    raise BadInput.because(Text("This is not a text file in UTF-8, UTF-16 or Windows-1252."))
+
+
+def _candidates(content: bytes) -> list[str]:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return [encoding]
+    # Without a mark, UTF-16 gives itself away: every other byte of plain text is zero.
+    start = content[:200]
+    if start[1::2].count(0) > len(start) // 4:
+        return ["utf-16-le"]
+    if start[0::2].count(0) > len(start) // 4:
+        return ["utf-16-be"]
+    return ["utf-8", "cp1252", "latin-1"]

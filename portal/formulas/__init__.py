@@ -1,0 +1,1 @@
+"""Formulas that are written once and read three ways: value, explanation and Excel."""

@@ -1,0 +1,1 @@
+"""Background work. The database knows the jobs; Celery only carries their ids."""

@@ -1,0 +1,68 @@
+"""Queueing jobs, and queueing again what the broker or a dead worker lost."""
+
+import logging
+from datetime import timedelta
+from functools import partial
+from uuid import UUID
+
+from django.db import transaction
+from django.db.models import F
+from django.utils import timezone
+from kombu.exceptions import OperationalError
+
+from portal.celery import app
+from portal.companies import audit
+from portal.companies.models import Company, User
+from portal.errors import Refused
+from portal.jobs.models import Job
+from portal.jobs.running import Run
+from portal.text import Text
+
+logger = logging.getLogger(__name__)
+
+RESEND_AFTER = timedelta(seconds=20)
+PRESUMED_DEAD_AFTER = timedelta(minutes=2)
+
+
+def enqueue(kind: str, *, user: User | None, company: Company | None, **arguments: object) -> Job:
+    job = Job.objects.create(kind=kind, arguments=arguments, requested_by=user, company=company)
+    transaction.on_commit(partial(_send, job.pk))
+    return job
+
+
+@transaction.atomic
+def retry(job: Job, user: User) -> None:
+    failed = Job.objects.filter(pk=job.pk, state=Job.State.FAILED)
+    if not failed.update(
+        state=Job.State.QUEUED,
+        attempts_allowed=F("attempts") + Job._meta.get_field("attempts_allowed").default,
+        stored_error=None,
+        finished_at=None,
+        touched_at=timezone.now(),
+    ):
+        raise Refused(Text("Only a failed job can be tried again."))
+    audit.record(user, "job.retried", job, Text("Tried a failed job again"), company=job.company)
+    transaction.on_commit(partial(_send, job.pk))
+
+
+def sweep(
+    *, dead_after: timedelta = PRESUMED_DEAD_AFTER, resend_after: timedelta = RESEND_AFTER
+) -> None:
+    now = timezone.now()
+    silent = list(Job.objects.filter(state=Job.State.RUNNING, touched_at__lte=now - dead_after))
+    for job in silent:
+        Run(job).fail(Text("The worker stopped before the job was finished."), for_good=False)
+    waiting = Job.objects.filter(state=Job.State.QUEUED)
+    due = waiting.filter(touched_at__lte=now - resend_after) | waiting.filter(
+        pk__in=[job.pk for job in silent]
+    )
+    for job_id in list(due.order_by("created_at").values_list("pk", flat=True)):
+        waiting.filter(pk=job_id).update(touched_at=now)
+        _send(job_id)
+
+
+def _send(job_id: UUID) -> None:
+    try:
+        app.send_task("portal.jobs.tasks.run_job", [str(job_id)], ignore_result=True)
+    except OperationalError as error:
+        logger.warning("Job %s waits for the sweeper: the broker is down (%s).", job_id, error)

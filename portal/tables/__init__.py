@@ -1,0 +1,1 @@
+"""Tables of figures: declared once, then edited, checked, imported and exported alike."""

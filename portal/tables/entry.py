@@ -1,0 +1,86 @@
+"""Typed text into cells. The plain form and the grid's script both come through here."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Literal
+
+from django.core.exceptions import BadRequest
+from django.utils import timezone
+
+from portal.documents import parse_decimal_text
+from portal.errors import Refused
+from portal.tables import services
+from portal.tables.definitions import Cell
+from portal.tables.models import Version
+from portal.tables.parsing import Convention, parse_cell
+from portal.tables.workspace import Workspace
+from portal.text import Text
+
+
+@dataclass(frozen=True)
+class Typed:
+    text: str
+    seen: Decimal | None
+
+
+@dataclass(frozen=True)
+class Unsaved:
+    """Text that stays in its cell, with the reason why it was not saved."""
+
+    state: Literal["wrong", "conflict"]
+    text: str
+    message: Text
+    # What the next attempt is compared with. After a conflict it is the colleague's value,
+    # so that saving again is a knowing choice.
+    seen: Decimal | None
+
+
+def read_seen(text: object) -> Decimal | None:
+    """A value that the page says it was showing."""
+    try:
+        return None if text == "" else parse_decimal_text(text)
+    except Refused:
+        raise BadRequest("A seen value is not a number.") from None
+
+
+def read_json_object(text: str | bytes) -> dict[str, object]:
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError):
+        document = None
+    if not isinstance(document, dict):
+        raise BadRequest("A JSON object was expected.")
+    return document
+
+
+def enter(
+    workspace: Workspace, typed: Mapping[str, Typed], convention: Convention
+) -> dict[str, Unsaved]:
+    """Save every cell that can be saved, and return the others."""
+    cells = workspace.schema.cells
+    unsaved = {}
+    edits = {}
+    for address, entry in typed.items():
+        try:
+            value = parse_cell(entry.text, cells[address].column, convention)
+        except Refused as refusal:
+            unsaved[address] = Unsaved("wrong", entry.text, refusal.reason, entry.seen)
+        else:
+            edits[address] = services.Edit(value, entry.seen)
+    for address in services.save_cells(workspace.version, edits, workspace.user):
+        current = workspace.version.values.get(address)
+        message = _conflict_message(workspace.version, cells[address], current)
+        unsaved[address] = Unsaved("conflict", typed[address].text, message, current)
+    return unsaved
+
+
+def _conflict_message(version: Version, cell: Cell, current: Decimal | None) -> Text:
+    change = version.changes.filter(address=cell.address).select_related("author").first()
+    return Text(
+        "Not saved: {name} set this cell to {value} at {time}. Save again to replace that with yours.",
+        name=str(change.author) if change else "?",
+        value=Text("blank") if current is None else cell.column.unit.spell(current),
+        time=f"{timezone.localtime(change.at):%H:%M}" if change else "?",
+    )

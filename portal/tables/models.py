@@ -1,0 +1,122 @@
+from decimal import Decimal
+from typing import Self
+
+from django.db import models
+from django.utils import timezone
+
+from portal.companies.models import Company, User
+from portal.tables.checks import Finding
+
+
+class Dossier(models.Model):
+    """One document through all its versions, such as a company's declaration for a year."""
+
+    kind = models.CharField(max_length=40)
+    year = models.PositiveSmallIntegerField()
+    # Without a company, the document is national.
+    company = models.ForeignKey(Company, models.PROTECT, null=True, related_name="dossiers")
+
+    class Meta:
+        constraints = (
+            models.UniqueConstraint(fields=["kind", "year", "company"], name="one_dossier"),
+            models.UniqueConstraint(
+                fields=["kind", "year"],
+                condition=models.Q(company=None),
+                name="one_national_dossier",
+            ),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.year} {self.company or ''}".strip()
+
+    def lock(self) -> None:
+        """Make every other writer of this document wait until the transaction ends."""
+        Dossier.objects.select_for_update(no_key=True).get(pk=self.pk)
+
+
+class VersionQuerySet(models.QuerySet["Version"]):
+    def frozen(self) -> Self:
+        return self.filter(frozen_at__isnull=False)
+
+    def drafts(self) -> Self:
+        return self.filter(frozen_at__isnull=True)
+
+
+class Version(models.Model):
+    """A draft until it is frozen, and never changed after that."""
+
+    dossier = models.ForeignKey(Dossier, models.PROTECT, related_name="versions")
+    number = models.PositiveIntegerField()
+    # Address to decimal text. An absent address is a blank cell.
+    stored_values = models.JSONField(default=dict)
+    # Grows with each save, so that nobody freezes figures that they have not seen.
+    revision = models.PositiveIntegerField(default=0)
+    # A finding's key to the reason why its figures are right all the same.
+    justifications = models.JSONField(default=dict)
+    stored_findings = models.JSONField(default=list)
+    created_at = models.DateTimeField(default=timezone.now)
+    saved_at = models.DateTimeField(null=True)
+    frozen_at = models.DateTimeField(null=True)
+    frozen_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    sha256 = models.CharField(max_length=64, blank=True)
+
+    objects = VersionQuerySet.as_manager()
+
+    class Meta:
+        ordering = ("dossier_id", "number")
+        constraints = (
+            models.UniqueConstraint(fields=["dossier", "number"], name="one_version_by_number"),
+            models.UniqueConstraint(
+                fields=["dossier"], condition=models.Q(frozen_at=None), name="one_draft"
+            ),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.dossier} v{self.number}"
+
+    @property
+    def is_draft(self) -> bool:
+        return self.frozen_at is None
+
+    @property
+    def values(self) -> dict[str, Decimal]:
+        return {address: Decimal(text) for address, text in self.stored_values.items()}
+
+    @property
+    def frozen_findings(self) -> list[Finding]:
+        """What the checks said when the version was frozen."""
+        return [Finding.from_json(stored) for stored in self.stored_findings]
+
+
+class CellChange(models.Model):
+    version = models.ForeignKey(Version, models.CASCADE, related_name="changes")
+    address = models.CharField(max_length=120)
+    # Decimal text; empty for a blank cell.
+    before = models.CharField(max_length=40, blank=True)
+    after = models.CharField(max_length=40, blank=True)
+    author = models.ForeignKey(User, models.PROTECT, related_name="+")
+    at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ("-pk",)
+        indexes = (models.Index(fields=["version", "address"]),)
+
+    def __str__(self) -> str:
+        return f"{self.address}: {self.before} → {self.after}"
+
+
+class Comment(models.Model):
+    """Comments belong to the dossier, so that a conversation outlives a version."""
+
+    dossier = models.ForeignKey(Dossier, models.PROTECT, related_name="comments")
+    # Empty for a comment on the whole document.
+    address = models.CharField(max_length=120, blank=True)
+    author = models.ForeignKey(User, models.PROTECT, related_name="+")
+    body = models.TextField()
+    at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return self.body

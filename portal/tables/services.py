@@ -1,0 +1,141 @@
+"""Changing a version. Each function locks the dossier, so that editors take turns."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from django.db import transaction
+from django.utils import timezone
+
+from portal.companies import audit
+from portal.companies.models import Company, User
+from portal.errors import Refused
+from portal.exact import exact_text
+from portal.tables.checks import Finding
+from portal.tables.models import CellChange, Comment, Dossier, Version
+from portal.text import Text
+
+
+@dataclass(frozen=True)
+class Edit:
+    """A cell's new value, and the value that its editor saw there. None is blank."""
+
+    value: Decimal | None
+    seen: Decimal | None
+
+
+def as_text(value: Decimal | None) -> str:
+    return "" if value is None else exact_text(value)
+
+
+def dossier_for(kind: str, year: int, company: Company | None) -> Dossier:
+    return Dossier.objects.get_or_create(kind=kind, year=year, company=company)[0]
+
+
+@transaction.atomic
+def open_draft(dossier: Dossier) -> tuple[Version, bool]:
+    """The dossier's draft, and whether it is new. A new one starts from the latest version."""
+    dossier.lock()
+    latest = dossier.versions.last()
+    if latest is None:
+        return Version.objects.create(dossier=dossier, number=1), True
+    if latest.is_draft:
+        return latest, False
+    draft = Version.objects.create(
+        dossier=dossier,
+        number=latest.number + 1,
+        stored_values=latest.stored_values,
+        justifications=latest.justifications,
+    )
+    return draft, True
+
+
+def lock_draft(version: Version) -> None:
+    """Within a transaction: lock it, read it afresh, and make sure that it is still a draft."""
+    version.dossier.lock()
+    own_fields = [field.name for field in Version._meta.concrete_fields if field.name != "dossier"]
+    try:
+        version.refresh_from_db(fields=own_fields)
+    except Version.DoesNotExist:
+        raise Refused(Text("This draft has been discarded.")) from None
+    if not version.is_draft:
+        raise Refused(
+            Text(
+                "{name} has closed this version, so it can no longer be changed.",
+                name=str(version.frozen_by),
+            )
+        )
+
+
+@transaction.atomic
+def save_cells(version: Version, edits: Mapping[str, Edit], user: User) -> set[str]:
+    """Save the edits, except where a colleague changed the cell first. Return those addresses."""
+    lock_draft(version)
+    conflicts = set()
+    changes = []
+    for address, edit in edits.items():
+        current = version.stored_values.get(address, "")
+        wanted, seen = as_text(edit.value), as_text(edit.seen)
+        if wanted in (seen, current):
+            continue
+        if current != seen:
+            conflicts.add(address)
+            continue
+        changes.append(
+            CellChange(version=version, address=address, before=current, after=wanted, author=user)
+        )
+    if changes:
+        texts = version.stored_values | {change.address: change.after for change in changes}
+        version.stored_values = {address: text for address, text in texts.items() if text}
+        version.revision += 1
+        version.saved_at = timezone.now()
+        version.save(update_fields=["stored_values", "revision", "saved_at"])
+        CellChange.objects.bulk_create(changes)
+    return conflicts
+
+
+@transaction.atomic
+def justify(version: Version, reasons: Mapping[str, str]) -> None:
+    lock_draft(version)
+    merged = version.justifications | dict(reasons)
+    version.justifications = {key: reason for key, reason in merged.items() if reason.strip()}
+    version.save(update_fields=["justifications"])
+
+
+@transaction.atomic
+def freeze(version: Version, findings: Sequence[Finding], user: User, *, revision: int) -> None:
+    """Close the draft for good. `revision` is the one that the user reviewed."""
+    lock_draft(version)
+    if version.revision != revision:
+        raise Refused(Text("Figures changed after you opened this page. Review them again."))
+    if any(finding.is_error for finding in findings):
+        raise Refused(Text("Correct the errors first."))
+    if any(finding.key not in version.justifications for finding in findings):
+        raise Refused(Text("Each warning needs a written justification."))
+    version.justifications = {
+        finding.key: version.justifications[finding.key] for finding in findings
+    }
+    version.stored_findings = [finding.to_json() for finding in findings]
+    version.frozen_at = timezone.now()
+    version.frozen_by = user
+    version.sha256 = fingerprint(version)
+    version.save()
+
+
+def fingerprint(version: Version) -> str:
+    """The SHA-256 of the version's figures."""
+    canonical = json.dumps(version.stored_values, sort_keys=True, separators=(",", ":"))
+    return hashlib.sha256(canonical.encode()).hexdigest()
+
+
+def add_comment(dossier: Dossier, user: User, body: str, address: str = "") -> Comment:
+    return Comment.objects.create(dossier=dossier, author=user, body=body, address=address)
+
+
+def record(
+    dossier: Dossier, actor: User | None, action: str, summary: Text, reason: str = ""
+) -> None:
+    """Add an event to the dossier's history, which is part of the audit log."""
+    audit.record(actor, action, dossier, summary, company=dossier.company, reason=reason)

@@ -1,0 +1,1 @@
+"""Pages that serve any kind of document, given its `Workspace`."""

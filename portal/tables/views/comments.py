@@ -1,0 +1,20 @@
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+
+from portal.tables import services
+from portal.tables.forms import CommentForm
+from portal.tables.views.base import WorkspaceView
+from portal.tables.workspace import Workspace
+
+
+class CommentView(WorkspaceView[Workspace]):
+    """A comment on the whole document."""
+
+    def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
+        form = CommentForm(request.POST)
+        if not form.is_valid():
+            return self.page("tables/comment.html", comment_form=form)
+        services.add_comment(self.workspace.dossier, self.user, form.cleaned_data["body"])
+        return redirect(self.back_or(self.workspace.url()) + "#comments")

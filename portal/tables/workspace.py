@@ -1,0 +1,172 @@
+"""What a subject tells the shared table views about one version, for one user."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, Self
+
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+
+from portal.companies.models import Role, User
+from portal.formulas.explanation import Origin
+from portal.tables.checks import Finding
+from portal.tables.definitions import Schema, Section, Values
+from portal.tables.diff import Difference, differences
+from portal.tables.models import Comment, Version
+
+
+@dataclass(frozen=True)
+class Progress:
+    section: Section
+    url: str
+    filled: int
+    errors: int
+    warnings: int
+
+    @property
+    def size(self) -> int:
+        return len(self.section.cells)
+
+    @property
+    def blank(self) -> int:
+        return self.size - self.filled
+
+
+@dataclass(frozen=True)
+class CellLink:
+    origin: Origin
+    value: str
+
+
+@dataclass(frozen=True)
+class Remark:
+    """A finding as a page shows it."""
+
+    finding: Finding
+    cells: list[CellLink]
+    justification: str
+
+
+class Workspace(ABC):
+    namespace: ClassVar[str]
+    # The template that the shared pages extend.
+    frame: ClassVar[str]
+    roles: ClassVar[tuple[Role, ...]]
+
+    def __init__(self, version: Version, user: User) -> None:
+        self.version = version
+        self.dossier = version.dossier
+        self.user = user
+
+    @classmethod
+    @abstractmethod
+    def versions_visible_to(cls, user: User) -> QuerySet[Version]: ...
+
+    @property
+    @abstractmethod
+    def schema(self) -> Schema: ...
+
+    @property
+    @abstractmethod
+    def user_is_editor(self) -> bool:
+        """Whether this user fills such documents in, as opposed to reading them."""
+
+    @abstractmethod
+    def find_last_year(self) -> Version | None: ...
+
+    @abstractmethod
+    def check(self, values: Values) -> list[Finding]: ...
+
+    @classmethod
+    def open(cls, user: User, pk: int) -> Self:
+        versions = cls.versions_visible_to(user).select_related("dossier__company", "frozen_by")
+        return cls(get_object_or_404(versions, pk=pk), user)
+
+    @property
+    def editable(self) -> bool:
+        return self.version.is_draft and self.user_is_editor
+
+    @cached_property
+    def last_year(self) -> Values:
+        version = self.find_last_year()
+        return version.values if version else {}
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        if not self.version.is_draft:
+            return self.version.frozen_findings
+        return sorted(self.check(self.version.values), key=lambda finding: not finding.is_error)
+
+    @property
+    def versions(self) -> QuerySet[Version]:
+        return self.versions_visible_to(self.user).filter(dossier=self.dossier)
+
+    @cached_property
+    def earlier_version(self) -> Version | None:
+        return self.versions.filter(number__lt=self.version.number).last()
+
+    @cached_property
+    def changes(self) -> list[Difference]:
+        """What differs from the version before."""
+        earlier = self.earlier_version
+        return differences(self.schema, earlier.values, self.version.values) if earlier else []
+
+    @property
+    def comments(self) -> QuerySet[Comment]:
+        return self.dossier.comments.filter(address="").select_related("author")
+
+    @property
+    def blank_count(self) -> int:
+        return len(self.schema.cells.keys() - self.version.stored_values.keys())
+
+    @property
+    def blanks_filled_last_year(self) -> list[Origin]:
+        """The blanks that are most likely to be oversights."""
+        blanks = (
+            address for address in self.schema.cells if address not in self.version.stored_values
+        )
+        return [self.origin(address) for address in blanks if self.last_year.get(address)]
+
+    def url(self, name: str = "overview", *arguments: str | int) -> str:
+        return reverse(f"{self.namespace}:{name}", args=[self.version.pk, *arguments])
+
+    @cached_property
+    def _section_urls(self) -> dict[Section, str]:
+        return {section: self.url("section", section.key) for section in self.schema.sections}
+
+    def origin(self, address: str) -> Origin:
+        cell = self.schema.cells[address]
+        url = f"{self._section_urls[self.schema.section_of(address)]}#{address}"
+        return Origin(cell.full_label, cell.table.source, url)
+
+    @cached_property
+    def progress(self) -> list[Progress]:
+        def of(section: Section) -> Progress:
+            found = [finding for finding in self.findings if finding.cells[0] in section.cells]
+            errors = sum(finding.is_error for finding in found)
+            filled = len(section.cells.keys() & self.version.stored_values.keys())
+            return Progress(
+                section, self._section_urls[section], filled, errors, len(found) - errors
+            )
+
+        return [of(section) for section in self.schema.sections]
+
+    @cached_property
+    def remarks(self) -> list[Remark]:
+        values = self.version.values
+
+        def link(address: str) -> CellLink:
+            unit = self.schema.cells[address].column.unit
+            shown = f"{unit.spell(values[address])} {unit.label}" if address in values else "—"
+            return CellLink(self.origin(address), shown)
+
+        return [
+            Remark(
+                finding,
+                [link(address) for address in finding.cells],
+                self.version.justifications.get(finding.key, ""),
+            )
+            for finding in self.findings
+        ]

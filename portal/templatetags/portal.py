@@ -1,0 +1,73 @@
+"""Tags and filters that every template has."""
+
+import re
+
+from django import template
+from django.templatetags.static import static
+from django.urls import reverse
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
+
+from portal import __version__
+from portal.exact import Number
+from portal.tables.workspace import Workspace
+from portal.units import Unit
+
+register = template.Library()
+
+_SUBSCRIPT = re.compile(r"([^_]*)(?:_([\w,\-]*\w))?_?")
+
+
+@register.filter
+def euro(amount: Number) -> str:
+    return f"{Unit.EURO.spell(amount, most=2)}\u00a0€".replace("-", "−")
+
+
+@register.filter
+def unsigned_euro(amount: Number) -> str:
+    """For beside words that already say who pays."""
+    return euro(amount).lstrip("−")
+
+
+@register.filter
+def symbols(formula: str) -> SafeString:
+    """`RA_tot` with its subscript lowered."""
+    pieces = [match.groups("") for match in _SUBSCRIPT.finditer(formula)]
+    marked = [(text, format_html("<sub>{}</sub>", low) if low else "") for text, low in pieces]
+    return format_html_join("", "{}{}", marked)
+
+
+@register.simple_tag
+def icon(name: str) -> SafeString:
+    return format_html(
+        '<svg class="glyph" aria-hidden="true"><use href="{}#it-{}"></use></svg>',
+        static("svg/sprites.svg"),
+        name,
+    )
+
+
+@register.simple_tag
+def software_version() -> str:
+    return __version__
+
+
+@register.simple_tag(takes_context=True)
+def nav_link(context: template.RequestContext, view_name: str, label: str) -> SafeString:
+    """A link of the main menu, marked while the reader is in its part of the portal."""
+    url = reverse(view_name)
+    is_current = context.request.path.startswith(url)
+    return format_html('<a href="{}" aria-current="{}">{}</a>', url, str(is_current).lower(), label)
+
+
+@register.simple_tag(takes_context=True)
+def step_link(context: template.RequestContext, url: str, label: str, icon_name: str) -> SafeString:
+    """A link of a document's side menu."""
+    current = "page" if context.request.path == url else "false"
+    return format_html(
+        '<a class="step" href="{}" aria-current="{}">{}{}</a>', url, current, icon(icon_name), label
+    )
+
+
+@register.filter
+def url_of(workspace: Workspace, name: str) -> str:
+    return workspace.url(name)

@@ -1,0 +1,14 @@
+from django.contrib import admin
+from django.contrib.auth.decorators import login_not_required
+from django.urls import include, path
+from django.views.i18n import set_language
+
+urlpatterns = [
+    path("", include("portal.companies.urls")),
+    path("language/", login_not_required(set_language), name="set_language"),
+    path("jobs/", include("portal.jobs.urls")),
+    path("declarations/", include("equalization.declarations.urls")),
+    path("tariffs/", include("equalization.tariffs.urls")),
+    path("review/", include("equalization.review.urls")),
+    path("admin/", admin.site.urls),
+]
