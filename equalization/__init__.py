@@ -1,0 +1,1 @@
+"""What distributors settle with the Cassa."""

@@ -1,0 +1,1 @@
+"""A company's yearly declaration, from its draft to its result."""

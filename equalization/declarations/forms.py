@@ -1,0 +1,28 @@
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from equalization.declarations.services import ATTESTATION
+from equalization.declarations.workspace import DeclarationWorkspace
+from portal.tables.forms import ClosingForm
+
+
+class SubmitForm(ClosingForm):
+    def __init__(self, workspace: DeclarationWorkspace, *args: Any, **kwargs: Any) -> None:
+        super().__init__(workspace, *args, **kwargs)
+        if blanks := workspace.blank_count:
+            label = ngettext(
+                "The %(count)d blank cell has nothing to declare, and counts as zero.",
+                "The %(count)d blank cells have nothing to declare, and count as zero.",
+                blanks,
+            )
+            self.fields["blanks_confirmed"] = forms.BooleanField(
+                label=label % {"count": blanks},
+                error_messages={"required": _("Confirm the blank cells, or fill them in.")},
+            )
+        self.fields["attested"] = forms.BooleanField(
+            label=str(ATTESTATION),
+            error_messages={"required": _("Submitting needs this attestation.")},
+        )

@@ -1,0 +1,105 @@
+"""The company's side: its list, a version's overview, and submitting."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import BadRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from equalization.declarations import selectors, services
+from equalization.declarations.forms import SubmitForm
+from equalization.declarations.workspace import DeclarationWorkspace
+from equalization.rules.declaration_checks import has_points
+from equalization.rules.periods import YEARS
+from portal.companies import audit
+from portal.companies.models import Company, Role
+from portal.tables.forms import CommentForm
+from portal.tables.views.base import WorkspaceView
+from portal.tables.views.closing import ClosingView
+from portal.views import ActionView, RoleView
+
+
+@dataclass(frozen=True)
+class Shelf:
+    """One company's declarations, the latest year first."""
+
+    company: Company
+    standings: list[selectors.Standing]
+
+    @property
+    def open_years(self) -> list[int]:
+        """The years not yet started."""
+        started = {standing.version.dossier.year for standing in self.standings}
+        return sorted(set(YEARS) - started, reverse=True)
+
+    @property
+    def suggested_year(self) -> int:
+        year_being_declared = timezone.localdate().year - 1
+        return min(self.open_years, key=lambda year: abs(year - year_being_declared))
+
+
+class ListView(RoleView):
+    roles = (Role.DISTRIBUTOR,)
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        standings = selectors.standings(selectors.versions_visible_to(self.user))
+        standings.sort(key=lambda standing: -standing.version.dossier.year)
+        shelves = [
+            Shelf(company, [each for each in standings if each.version.dossier.company == company])
+            for company in Company.objects.visible_to(self.user)
+        ]
+        context = {
+            "shelves": shelves,
+            "invented": any(
+                each.submission
+                and each.submission.result
+                and each.submission.result.invented_tariffs
+                for each in standings
+            ),
+        }
+        return render(request, "declarations/list.html", context)
+
+
+class StartView(ActionView):
+    roles = (Role.DISTRIBUTOR,)
+
+    def act(self) -> str:
+        company = get_object_or_404(
+            Company.objects.visible_to(self.user), pk=self.kwargs["company"]
+        )
+        try:
+            year = int(self.request.POST.get("year", ""))
+        except ValueError:
+            raise BadRequest from None
+        return DeclarationWorkspace(services.start(company, year, self.user), self.user).url()
+
+    def back_url(self) -> str:
+        return reverse("declarations:list")
+
+
+class OverviewView(WorkspaceView[DeclarationWorkspace]):
+    workspace_class = DeclarationWorkspace
+
+    def get(self, request: HttpRequest, pk: int) -> HttpResponse:
+        events = audit.history(self.workspace.dossier)
+        return self.page("declarations/overview.html", events=events, comment_form=CommentForm())
+
+
+class SubmitView(ClosingView[DeclarationWorkspace]):
+    workspace_class = DeclarationWorkspace
+    template_name = "declarations/submit.html"
+    form_class = SubmitForm
+
+    def page(self, template: str, *, status: int = 200, **context: Any) -> HttpResponse:
+        obstacle = None if has_points(self.workspace.version.values) else services.NO_POINTS
+        return super().page(template, status=status, obstacle=obstacle, **context)
+
+    def close(self, answers: dict[str, Any]) -> str:
+        services.submit(self.workspace.version, self.user, revision=answers["revision"])
+        messages.success(self.request, _("Submitted. The Cassa can now review your declaration."))
+        return self.workspace.url("result")

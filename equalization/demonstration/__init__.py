@@ -1,0 +1,1 @@
+"""Invented companies, tariffs and declarations, loaded through the same services as real ones."""

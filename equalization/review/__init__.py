@@ -1,0 +1,1 @@
+"""The analysts' work: the queue, and the decision on each declaration."""

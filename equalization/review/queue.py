@@ -1,0 +1,63 @@
+"""The queue's table and filters."""
+
+from typing import Any
+
+import django_filters
+import django_tables2 as tables
+from django.db.models import Q, QuerySet
+from django.http import QueryDict
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from equalization.declarations.models import Submission
+from equalization.rules.periods import YEARS
+
+
+class QueueTable(tables.Table):  # type: ignore[misc]
+    company = tables.Column(
+        _("Company"),
+        accessor="version__dossier__company__name",
+        linkify=lambda record: reverse("review:screen", args=[record.pk]),
+    )
+    year = tables.Column(_("Year"), accessor="version__dossier__year")
+    number = tables.Column(_("Version"), accessor="version__number")
+    submitted = tables.DateTimeColumn(verbose_name=_("Submitted on"), accessor="version__frozen_at")
+    state = tables.TemplateColumn(verbose_name=_("State"), template_name="review/state_cell.html")
+    warnings = tables.Column(_("Warnings"), accessor="version__stored_findings", orderable=False)
+    balance = tables.TemplateColumn(
+        verbose_name=_("Balance"),
+        template_name="review/balance_cell.html",
+        order_by="result__balance",
+        attrs={"cell": {"class": "number"}},
+    )
+
+    class Meta:
+        order_by = "submitted"
+        empty_text = _("No declarations match these filters.")
+
+    def render_warnings(self, value: list[object]) -> int:
+        return len(value)
+
+
+class QueueFilter(django_filters.FilterSet):  # type: ignore[misc]
+    company = django_filters.CharFilter(label=_("Company or partita IVA"), method="search")
+    year = django_filters.ChoiceFilter(
+        "version__dossier__year",
+        label=_("Year"),
+        choices=[(year, year) for year in YEARS],
+        empty_label=_("All"),
+    )
+    state = django_filters.ChoiceFilter(
+        label=_("State"), choices=Submission.State.choices, empty_label=_("All")
+    )
+
+    def __init__(self, data: QueryDict | None = None, **kwargs: Any) -> None:
+        data = (data or QueryDict()).copy()
+        data.setdefault("state", Submission.State.SUBMITTED)
+        super().__init__(data, **kwargs)
+
+    def search(self, queryset: QuerySet[Submission], name: str, words: str) -> QuerySet[Submission]:
+        return queryset.filter(
+            Q(version__dossier__company__name__icontains=words)
+            | Q(version__dossier__company__vat_number__contains=words)
+        )

@@ -1,0 +1,11 @@
+from django.urls import path
+
+from equalization.review import views
+
+app_name = "review"
+urlpatterns = [
+    path("", views.QueueView.as_view(), name="queue"),
+    path("<int:pk>/", views.ScreenView.as_view(), name="screen"),
+    path("<int:pk>/recompute/", views.RecomputeView.as_view(), name="recompute"),
+    path("years/<int:year>/workbook.xlsx", views.YearWorkbookView.as_view(), name="year-workbook"),
+]

@@ -1,0 +1,1 @@
+"""Stored results, their explanation and their workbooks."""

@@ -1,0 +1,1 @@
+"""The parameters that the Cassa keeps, by year, in published versions with their legal source."""
