@@ -1,0 +1,74 @@
+"""Walks the demonstration by its links, and checks one page of each kind.
+
+Set SCREENSHOTS to a folder to keep a picture of each.
+"""
+
+import os
+from collections import deque
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from django.urls import resolve
+
+MUST_REACH = {
+    None: {"login"},
+    "distributor": {
+        "declarations:list",
+        "declarations:overview",
+        "declarations:section",
+        "declarations:close",
+        "declarations:result",
+        "password",
+    },
+    "analyst": {
+        "review:queue",
+        "review:screen",
+        "tariffs:year",
+        "tariffs:overview",
+        "tariffs:section",
+        "audit",
+    },
+    "admin": {"admin:index", "admin:companies_company_change", "admin:companies_user_add"},
+}
+
+
+def kind_of(path):
+    match = resolve(path)
+    return match.view_name, match.kwargs.get("section", "")
+
+
+def walk(page):
+    waiting, seen = deque([urlsplit(page.url).path]), set()
+    while waiting:
+        path = waiting.popleft()
+        if kind_of(path) in seen or Path(path).suffix:
+            continue
+        seen.add(kind_of(path))
+        assert page.goto(path).ok, path
+        waiting += page.evaluate(
+            "[...document.links].filter(a => a.host == location.host).map(a => a.pathname)"
+        )
+        yield kind_of(urlsplit(page.url).path)
+
+
+@pytest.mark.parametrize(("language", "width"), [("it", 1280), ("en", 390)])
+@pytest.mark.parametrize("username", MUST_REACH)
+def test_pages_are_accessible_and_fit_the_screen(visit, username, language, width):
+    page = visit(username, language, width)
+    reached, faults = set(), []
+    for name, section in walk(page):
+        reached.add(name)
+        if folder := os.environ.get("SCREENSHOTS"):
+            page.screenshot(
+                path=f"{folder}/{username}-{name.replace(':', '-')}-{section}-{language}-{width}.png",
+                full_page=True,
+            )
+        for violation in Axe().run(page).response["violations"]:
+            if violation["impact"] in ("serious", "critical"):
+                faults.append((name, section, violation["id"], violation["nodes"][0]["html"][:150]))
+        if page.evaluate("document.documentElement.scrollWidth") > width:
+            faults.append((name, section, "wider than the screen"))
+    assert reached >= MUST_REACH[username]
+    assert not faults, "\n".join(map(str, faults))

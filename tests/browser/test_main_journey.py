@@ -1,0 +1,86 @@
+import openpyxl
+from playwright.sync_api import expect
+
+from tests.support import cases
+from tests.support.pages import rows_of
+
+COMPANY = "Cooperativa Luce di Roccaminuta"
+
+
+def type_sections(page, schema, values):
+    """From the first section to the closing step, as "Save and continue" leads."""
+    for section in schema.sections:
+        expect(page.get_by_role("heading", name=str(section.tables[0].title))).to_be_visible()
+        for address in section.cells.keys() & values.keys():
+            field = page.locator(f'[name="{address}"]')
+            (field.select_option if section.cells[address].column.is_flag else field.fill)(
+                str(values[address])
+            )
+        page.get_by_role("button", name="Save and continue").click()
+
+
+def publish(page, row, schema, values):
+    page.goto("/tariffs/years/2027/")
+    page.get_by_role("row", name=row).get_by_role("button", name="Enter").click()
+    type_sections(page, schema, values)
+    page.get_by_label("Legal source").fill("Delibera di prova")
+    page.get_by_role("button", name="Publish").click()
+    expect(page.get_by_text("In force")).to_be_visible()
+
+
+def submit(page):
+    page.get_by_text("have nothing to declare").click()
+    page.get_by_text("I declare that these figures").click()
+    page.get_by_role("button", name="Submit to the Cassa").click()
+
+
+def open_for_review(page):
+    page.goto("/review/?year=2027")
+    page.get_by_role("link", name=COMPANY).click()
+
+
+def test_fill_in_submit_return_resubmit_approve_download(visit, tmp_path):
+    case = cases.load("2024-one-class")
+    analyst, distributor = visit("analyst"), visit("distributor12")
+    publish(analyst, "National tariffs", case.period.national_tariffs, case.parameters)
+    publish(analyst, COMPANY, case.period.company_tariffs, case.parameters)
+
+    distributor.get_by_label("Year to declare").select_option("2027")
+    distributor.get_by_role("button", name="Start the declaration").click()
+    distributor.get_by_role("link", name="Fill in").click()
+    type_sections(distributor, case.period.declaration, {**case.values, "meters.in_2010": 800})
+    submit(distributor)
+    # 100 meters fewer than the case, at 2 € each.
+    expect(
+        distributor.get_by_role("heading", name=f"The Cassa pays {COMPANY} 15,070.04 €")
+    ).to_be_visible()
+
+    open_for_review(analyst)
+    analyst.get_by_label("What must the company correct?").fill("There were 900 meters in 2010.")
+    analyst.get_by_role("button", name="Return to the company").click()
+    expect(analyst.get_by_text("has gone back to the company")).to_be_visible()
+
+    distributor.goto("/")
+    distributor.get_by_role("row", name="2027").get_by_role("link", name="Continue").click()
+    expect(distributor.get_by_text("There were 900 meters in 2010.").first).to_be_visible()
+    distributor.get_by_role("link", name="Metering").first.click()
+    distributor.get_by_label("Metered points in 2010 (points)").fill("900")
+    distributor.get_by_role("button", name="Save and continue").click()
+    submit(distributor)
+    expect(distributor.get_by_role("heading", name="15,270.04 €")).to_be_visible()
+
+    open_for_review(analyst)
+    analyst.get_by_role("button", name="Approve").click()
+    expect(analyst.get_by_text("The declaration is approved.")).to_be_visible()
+
+    distributor.reload()
+    distributor.get_by_text("Allowed revenue").last.click()
+    distributor.get_by_text("Residual value of replaced meters").click()
+    with distributor.expect_download() as download:
+        distributor.get_by_role("link", name="Excel workbook").click()
+    download.value.save_as(tmp_path / "result.xlsx")
+    summary = rows_of(openpyxl.load_workbook(tmp_path / "result.xlsx", data_only=True)["Summary"])
+    assert ["Total", 35270.04, 20000, 15270.04, "The Cassa pays the company"] in summary
+    assert ["State", "Approved"] in summary
+    distributor.get_by_role("link", name="Metered points in 2010").click()
+    expect(distributor.locator(":target")).to_contain_text("900")

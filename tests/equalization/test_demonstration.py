@@ -1,0 +1,49 @@
+from decimal import Decimal
+from io import StringIO
+
+from django.core.management import call_command
+
+from equalization.declarations.models import Submission
+from portal.companies.models import AuditEvent, Company, User
+from portal.tables.models import Version
+
+
+def load():
+    call_command("demo", "--no-serve", stdout=StringIO())
+
+
+def test_the_demonstration_is_believable_and_loads_once(db):
+    load()
+    for company in Company.objects.all():
+        company.full_clean()
+    submissions = list(Submission.objects.select_related("result", "version__dossier__company"))
+    assert {submission.state for submission in submissions} == set(Submission.State)
+    assert {submission.version.dossier.year for submission in submissions} == {
+        2022,
+        2023,
+        2024,
+        2025,
+    }
+    assert Version.objects.drafts().exists()
+    assert all(submission.result.invented_tariffs for submission in submissions)
+    with_warnings = [
+        each.version.dossier.company.name for each in submissions if each.version.stored_findings
+    ]
+    assert with_warnings == ["Pianalunga Energia Reti S.p.A."]
+    for submission in submissions:
+        figures = {
+            key: Decimal(text) for key, text in submission.result.settlement.figures().items()
+        }
+        for amount, revenue in (("PD", "RE"), ("RT", "R_tras"), ("PM", "RE_mis")):
+            assert amount not in figures or abs(figures[amount]) < figures[revenue] * Decimal(
+                "0.07"
+            )
+
+    events = AuditEvent.objects.count()
+    load()
+    assert AuditEvent.objects.count() == events
+
+
+def test_a_database_in_use_gets_no_demonstration_accounts(world):
+    load()
+    assert not User.objects.filter(username="distributor").exists()

@@ -1,0 +1,108 @@
+"""Two companies and one person of each role, with short ways to bring a declaration to a state."""
+
+from equalization.declarations import selectors
+from equalization.declarations import services as declarations
+from equalization.review import services as review
+from equalization.tariffs import services as tariffs
+from portal.companies.models import Company, Membership, Role, User
+from portal.jobs.models import Job
+from portal.jobs.running import execute
+from portal.tables import services as tables
+from tests.support import cases
+
+PASSWORD = "a-test-password"
+
+
+def run_jobs():
+    while job := Job.objects.filter(state=Job.State.QUEUED).order_by("created_at").first():
+        execute(job.pk)
+
+
+def fill(version, values, user):
+    current = version.values
+    edits = {
+        address: tables.Edit(value, current.get(address))
+        for address, value in cases.decimals(values).items()
+    }
+    assert not tables.save_cells(version, edits, user)
+    return version
+
+
+class World:
+    """Its figures are those of the case `2024-one-class`: PD 34,300.00 and RT 970.04."""
+
+    def __init__(self):
+        self.case = cases.load("2024-one-class")
+        self.company = Company.objects.create(name="Rete Uno", vat_number="00000019992")
+        self.other_company = Company.objects.create(name="Rete Due", vat_number="00000029991")
+        self.signer = self.user("signer", Role.DISTRIBUTOR, self.company, may_submit=True)
+        self.clerk = self.user("clerk", Role.DISTRIBUTOR, self.company)
+        self.outsider = self.user("outsider", Role.DISTRIBUTOR, self.other_company, may_submit=True)
+        self.analyst = self.user("analyst", Role.ANALYST)
+        self.admin = self.user("admin", Role.ADMINISTRATOR)
+
+    def user(self, name, role, company=None, may_submit=False):
+        user = User.objects.create_user(
+            name, PASSWORD, role=role, full_name=name.title(), email=f"{name}@example.invalid"
+        )
+        if company:
+            Membership.objects.create(user=user, company=company, may_submit=may_submit)
+        return user
+
+    def publish(self, values, company=None, year=2024, invented=False):
+        draft = fill(tariffs.open_draft(year, company, self.analyst), values, self.analyst)
+        tables.justify(
+            draft,
+            {finding.key: "Checked" for finding in tariffs.findings(draft.dossier, draft.values)},
+        )
+        return tariffs.publish(
+            draft,
+            self.analyst,
+            revision=draft.revision,
+            legal_source="Delibera di prova",
+            invented=invented,
+        )
+
+    def publish_tariffs(self, case=None, without=(), invented=False, company=None):
+        case = case or self.case
+        parameters = {
+            address: value for address, value in case.parameters.items() if address not in without
+        }
+        for schema, owner in (
+            (case.period.national_tariffs, None),
+            (case.period.company_tariffs, company or self.company),
+        ):
+            values = {
+                address: value for address, value in parameters.items() if address in schema.cells
+            }
+            publication = self.publish(values, owner, case.year, invented)
+        return publication
+
+    def signer_of(self, company):
+        return company.memberships.get(may_submit=True).user
+
+    def draft(self, values=None, year=2024, company=None):
+        company = company or self.company
+        version = declarations.start(company, year, self.signer_of(company))
+        return fill(
+            version, self.case.values if values is None else values, self.signer_of(company)
+        )
+
+    def submit(self, draft=None, compute=True):
+        draft = draft or self.draft()
+        tables.justify(
+            draft,
+            {finding.key: "Checked" for finding in selectors.findings(draft.dossier, draft.values)},
+        )
+        submission = declarations.submit(
+            draft, self.signer_of(draft.dossier.company), revision=draft.revision
+        )
+        if compute:
+            run_jobs()
+            submission.refresh_from_db()
+        return submission
+
+    def approve(self, submission, analyst=None):
+        submission.refresh_from_db()
+        review.approve(submission, analyst or self.analyst, result_id=submission.result_id)
+        return submission

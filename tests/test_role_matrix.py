@@ -1,0 +1,136 @@
+"""Who may reach each URL. A URL that is missing from the matrix fails the first test."""
+
+from types import SimpleNamespace
+
+import pytest
+from django.db import transaction
+from django.test import Client
+from django.urls import URLResolver, get_resolver, reverse
+
+from equalization.tariffs import services as tariffs
+
+STAFF = {"signer", "clerk"}  # Of the company that owns the objects below.
+ANALYST = {"analyst"}
+DISTRIBUTORS = STAFF | {"outsider"}
+SIGNED_IN = DISTRIBUTORS | ANALYST | {"admin"}
+EVERYONE = SIGNED_IN | {"anonymous"}
+NOBODY = set()
+
+# The URL's name; its arguments, as names in `objects` or as themselves; who may GET; who may POST.
+MATRIX = [
+    ("home", "", SIGNED_IN, NOBODY),
+    ("login", "", EVERYONE, EVERYONE),
+    ("logout", "", NOBODY, EVERYONE),
+    ("set_language", "", EVERYONE, EVERYONE),
+    ("password", "", SIGNED_IN, SIGNED_IN),
+    ("audit", "", {"analyst", "admin"}, NOBODY),
+    ("jobs:status", "job", STAFF | ANALYST, NOBODY),
+    ("jobs:retry", "job", NOBODY, STAFF | ANALYST),
+    ("declarations:list", "", DISTRIBUTORS, NOBODY),
+    ("declarations:start", "company", NOBODY, STAFF),
+    ("declarations:overview", "draft", STAFF, NOBODY),
+    ("declarations:overview", "submitted", STAFF | ANALYST, NOBODY),
+    ("declarations:section", "draft volumes", STAFF, STAFF),
+    ("declarations:section", "submitted volumes", STAFF | ANALYST, STAFF),
+    ("declarations:close", "draft", STAFF, STAFF),
+    ("declarations:close", "submitted", STAFF | ANALYST, STAFF),
+    ("declarations:comment", "submitted", NOBODY, STAFF | ANALYST),
+    ("declarations:result", "submitted", STAFF | ANALYST, NOBODY),
+    ("declarations:stored-result", "submitted result", STAFF | ANALYST, NOBODY),
+    ("declarations:case", "submitted result", STAFF | ANALYST, NOBODY),
+    ("declarations:workbook", "submitted result", STAFF | ANALYST, NOBODY),
+    # A company's own version does not open the door to another's result.
+    ("declarations:case", "others_submitted result", NOBODY, NOBODY),
+    ("declarations:workbook", "others_submitted result", NOBODY, NOBODY),
+    ("review:queue", "", ANALYST, NOBODY),
+    ("review:screen", "submitted", ANALYST, ANALYST),
+    ("review:screen", "draft", NOBODY, NOBODY),
+    ("review:recompute", "submitted", NOBODY, ANALYST),
+    ("review:year-workbook", "2024", ANALYST, NOBODY),
+    ("tariffs:index", "", ANALYST, NOBODY),
+    ("tariffs:year", "2024", ANALYST, NOBODY),
+    ("tariffs:open", "", NOBODY, ANALYST),
+    ("tariffs:overview", "national_tariffs", DISTRIBUTORS | ANALYST, NOBODY),
+    ("tariffs:overview", "own_tariffs", STAFF | ANALYST, NOBODY),
+    ("tariffs:overview", "tariff_draft", ANALYST, NOBODY),
+    ("tariffs:overview", "submitted", NOBODY, NOBODY),
+    ("tariffs:section", "own_tariffs facts", STAFF | ANALYST, ANALYST),
+    ("tariffs:section", "tariff_draft facts", ANALYST, ANALYST),
+    ("tariffs:close", "tariff_draft", ANALYST, ANALYST),
+    ("tariffs:discard", "tariff_draft", NOBODY, ANALYST),
+    ("tariffs:discard", "own_tariffs", NOBODY, ANALYST),
+]
+
+
+def routes(patterns=None, namespace=""):
+    for pattern in get_resolver().url_patterns if patterns is None else patterns:
+        if isinstance(pattern, URLResolver):
+            yield from routes(
+                pattern.url_patterns, f"{pattern.namespace}:" if pattern.namespace else namespace
+            )
+        else:
+            yield f"{namespace}{pattern.name}", pattern
+
+
+@pytest.fixture
+def objects(world):
+    own_tariffs = world.publish_tariffs()
+    submission = world.submit()
+    return SimpleNamespace(
+        company=world.company.pk,
+        submitted=submission.pk,
+        result=submission.result_id,
+        job=submission.job_id,
+        draft=world.draft(year=2025).pk,
+        others_submitted=world.submit(world.draft(company=world.other_company)).pk,
+        own_tariffs=own_tariffs.pk,
+        national_tariffs=submission.result.tariffs.publications[0].pk,
+        tariff_draft=tariffs.open_draft(2024, world.company, world.analyst).pk,
+    )
+
+
+def gets_in(world, person, method, url):
+    with transaction.atomic():
+        client = Client()
+        if person != "anonymous":
+            client.force_login(getattr(world, person))
+        response = getattr(client, method)(url)
+        transaction.set_rollback(True)
+    sent_to_sign_in = response.status_code == 302 and "login/?next=" in response.url
+    return not sent_to_sign_in and response.status_code not in (401, 403, 404, 405)
+
+
+def test_every_url_is_in_the_matrix():
+    assert {name for name, _ in routes() if not name.startswith("admin:")} == {
+        row[0] for row in MATRIX
+    }
+
+
+def test_each_url_admits_exactly_its_people(world, objects):
+    wrong = []
+    for name, arguments, *allowed in MATRIX:
+        url = reverse(name, args=[getattr(objects, word, word) for word in arguments.split()])
+        for method, expected in zip(("get", "post"), allowed, strict=True):
+            admitted = {person for person in EVERYONE if gets_in(world, person, method, url)}
+            if admitted != expected:
+                wrong.append((method, name, arguments, admitted ^ expected))
+    assert wrong == []
+
+
+def test_only_the_administrator_enters_the_admin(world):
+    arguments = {
+        "object_id": world.company.pk,
+        "id": world.signer.pk,
+        "content_type_id": 1,
+        "app_label": "companies",
+    }
+    urls = [
+        reverse(name, kwargs={key: arguments[key] for key in pattern.pattern.regex.groupindex})
+        for name, pattern in routes()
+        if name.startswith("admin:") and pattern.name not in (None, "logout")
+    ]
+    assert gets_in(world, "admin", "get", reverse("admin:companies_user_changelist"))
+    others = EVERYONE - {"admin"}
+    assert [
+        (url, person) for url in urls for person in others if gets_in(world, person, "get", url)
+    ] == []
