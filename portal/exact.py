@@ -44,3 +44,9 @@ def format_number(value: Number, language: str, *, least: int = 0, most: int = 2
     places = most if needed is None else min(max(needed, least), most)
     english = f"{round_half_away(value, places):,f}"
     return english.translate(_ITALIAN_MARKS) if language == "it" else english
+
+
+def spreadsheet_number(value: float) -> Decimal:
+    """A spreadsheet's binary number without its noise: 15 digits, and at most 15 decimals."""
+    trimmed = Decimal(f"{value:.15g}")
+    return round_half_away(trimmed, 15) if abs(value) < 1 else trimmed

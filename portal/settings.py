@@ -131,6 +131,9 @@ STATIC_URL = "static/"
 STATICFILES_DIRS = [BASE_DIR / "static"]
 WHITENOISE_USE_FINDERS = True  # No collectstatic step.
 
+# Without JavaScript a whole section is one form. A test checks that the largest fits.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 2000
+
 CRISPY_ALLOWED_TEMPLATE_PACKS = ["bootstrap5"]
 CRISPY_TEMPLATE_PACK = "bootstrap5"
 DJANGO_TABLES2_TEMPLATE = "portal/listing.html"

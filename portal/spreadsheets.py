@@ -1,6 +1,6 @@
 """The one way in which workbooks are written: styled, printable, and with text that stays text."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -13,6 +13,7 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, Cell
 from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Protection, Side
 from openpyxl.utils import get_column_letter, quote_sheetname
 from openpyxl.workbook.defined_name import DefinedName
+from openpyxl.worksheet.pagebreak import Break
 from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
@@ -22,6 +23,8 @@ from portal.units import Unit
 
 EURO_FORMAT = "#,##0.00"
 _LINE_HEIGHT = 15
+_ROWS_A_PAGE = 36
+_SHORTEST_PAGE = 5
 
 
 @dataclass(frozen=True)
@@ -102,6 +105,13 @@ class Sheet:
         assert worksheet.oddFooter is not None
         worksheet.oddFooter.center.text = "Perequa · &A · &P / &N"
 
+    def keep_together(self, rows: int) -> None:
+        """Start a new printed page if the next rows would not fit on this one."""
+        breaks = self.worksheet.row_breaks
+        page_start = (breaks.brk[-1].id or 0) if breaks.brk else 0
+        if self.row - page_start > _SHORTEST_PAGE and self.row + rows - page_start > _ROWS_A_PAGE:
+            breaks.append(Break(self.row))
+
     def skip(self) -> None:
         self.row += 1
 
@@ -145,12 +155,15 @@ class Sheet:
         self.worksheet.row_dimensions[self.row].height = lines * _LINE_HEIGHT * scale + 3
 
     def header(
-        self, labels: Sequence[Content], *, numbers: Iterable[int] = (), repeat: bool = False
+        self, labels: Sequence[Content], *, numbers: Container[int] = (), repeat: bool = False
     ) -> None:
         """Column headings. `numbers` are the columns to align right; `repeat` keeps them in view."""
         cells = self.add(labels, Style.HEADER)
-        for column in numbers:
-            cells[column - 1].alignment = Alignment("right", "center", wrap_text=True)
+        for column, cell in enumerate(cells, start=1):
+            if column in numbers:
+                cell.alignment = Alignment("right", "center", wrap_text=True)
+            elif column - 1 in numbers:
+                cell.alignment = Alignment("left", "center", wrap_text=True, indent=1)
         lines = max(
             sum(len(line) // (width - 1) + 1 for line in str(label or "").split("\n"))
             for label, width in zip(labels, self.widths, strict=False)

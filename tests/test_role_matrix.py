@@ -6,6 +6,7 @@ import pytest
 from django.db import transaction
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
+from django.utils import timezone
 
 from equalization.tariffs import services as tariffs
 
@@ -42,6 +43,18 @@ MATRIX = [
     # A company's own version does not open the door to another's result.
     ("declarations:case", "others_submitted result", NOBODY, NOBODY),
     ("declarations:workbook", "others_submitted result", NOBODY, NOBODY),
+    ("declarations:live", "draft volumes", STAFF, STAFF),
+    ("declarations:live", "submitted volumes", STAFF | ANALYST, STAFF),
+    ("declarations:cell", "draft rtn.power", STAFF, STAFF),
+    ("declarations:cell", "submitted rtn.power", STAFF | ANALYST, STAFF | ANALYST),
+    ("declarations:files", "draft", STAFF, STAFF),
+    ("declarations:files", "submitted", STAFF | ANALYST, STAFF),
+    ("declarations:template", "draft", STAFF, NOBODY),
+    ("declarations:template", "submitted", STAFF | ANALYST, NOBODY),
+    ("declarations:preview", "draft upload", STAFF, STAFF),
+    ("declarations:preview", "others_submitted upload", NOBODY, NOBODY),
+    ("declarations:uploaded-file", "draft upload", STAFF, NOBODY),
+    ("declarations:uploaded-file", "others_submitted upload", NOBODY, NOBODY),
     ("review:queue", "", ANALYST, NOBODY),
     ("review:screen", "submitted", ANALYST, ANALYST),
     ("review:screen", "draft", NOBODY, NOBODY),
@@ -56,6 +69,14 @@ MATRIX = [
     ("tariffs:overview", "submitted", NOBODY, NOBODY),
     ("tariffs:section", "own_tariffs facts", STAFF | ANALYST, ANALYST),
     ("tariffs:section", "tariff_draft facts", ANALYST, ANALYST),
+    ("tariffs:live", "own_tariffs facts", STAFF | ANALYST, ANALYST),
+    ("tariffs:cell", "own_tariffs reference.q1", STAFF | ANALYST, ANALYST),
+    ("tariffs:cell", "national_tariffs ctr.power", DISTRIBUTORS | ANALYST, ANALYST),
+    ("tariffs:files", "own_tariffs", STAFF | ANALYST, ANALYST),
+    ("tariffs:template", "own_tariffs", STAFF | ANALYST, NOBODY),
+    ("tariffs:preview", "tariff_draft tariff_upload", ANALYST, ANALYST),
+    ("tariffs:uploaded-file", "tariff_draft tariff_upload", ANALYST, NOBODY),
+    ("tariffs:uploaded-file", "own_tariffs tariff_upload", NOBODY, NOBODY),
     ("tariffs:close", "tariff_draft", ANALYST, ANALYST),
     ("tariffs:discard", "tariff_draft", NOBODY, ANALYST),
     ("tariffs:discard", "own_tariffs", NOBODY, ANALYST),
@@ -76,16 +97,26 @@ def routes(patterns=None, namespace=""):
 def objects(world):
     own_tariffs = world.publish_tariffs()
     submission = world.submit()
+    draft = world.draft(year=2025)
+    tariff_draft = tariffs.open_draft(2024, world.company, world.analyst)
+
+    def applied_file(version):
+        return version.uploads.create(
+            name="a.csv", content=b"a", author=world.signer, applied_at=timezone.now()
+        )
+
     return SimpleNamespace(
+        upload=applied_file(draft).pk,
+        tariff_upload=applied_file(tariff_draft).pk,
         company=world.company.pk,
         submitted=submission.pk,
         result=submission.result_id,
         job=submission.job_id,
-        draft=world.draft(year=2025).pk,
+        draft=draft.pk,
         others_submitted=world.submit(world.draft(company=world.other_company)).pk,
         own_tariffs=own_tariffs.pk,
         national_tariffs=submission.result.tariffs.publications[0].pk,
-        tariff_draft=tariffs.open_draft(2024, world.company, world.analyst).pk,
+        tariff_draft=tariff_draft.pk,
     )
 
 

@@ -22,6 +22,7 @@ from portal.tables.workspace import Workspace
 class DeclarationWorkspace(Workspace):
     namespace = "declarations"
     frame = "declarations/frame.html"
+    aside = "declarations/estimate.html"
     roles = (Role.DISTRIBUTOR, Role.ANALYST)
 
     @classmethod

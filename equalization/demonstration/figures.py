@@ -158,7 +158,7 @@ def declaration(company: Distributor, year: int) -> Figures:
         high_voltage = float(_sum(values, "ghi", "energy"))
         values["rtn.power"] = about((energy - high_voltage) / 6000 + high_voltage / 9500, 1)
     values["exchange.MT.energy_in"] = about(
-        energy * (0.02 if company.connected_to_rtn else 1.0), spread=0.01
+        energy * (0.02 if company.connected_to_rtn else 1.04), spread=0.01
     )
     values["exchange.MT.energy_out"] = about(energy * 0.015)
     values["meters.electronic"] = _decimal(float(_sum(values, LOW_VOLTAGE, "points")) * 0.985, 0)

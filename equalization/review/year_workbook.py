@@ -7,11 +7,12 @@ from openpyxl.styles import Alignment
 
 from equalization.declarations import selectors
 from equalization.declarations.models import DECLARATION, Submission
+from equalization.rules.case import INVENTED_TARIFFS
 from equalization.rules.periods import period_of
 from equalization.rules.settlement import direction
 from equalization.settlement.calculation import is_stale
 from equalization.settlement.models import Result
-from equalization.settlement.presentation import INVENTED_TARIFFS, NOT_OFFICIAL
+from equalization.settlement.presentation import NOT_OFFICIAL
 from portal.companies.models import Company
 from portal.spreadsheets import EURO_FORMAT, Book, Content, Sheet, Style
 from portal.tables.models import Version

@@ -8,14 +8,17 @@ from decimal import Decimal
 from typing import Any, Self
 
 from equalization.rules.periods import PERIODS, Period, period_of
-from portal.documents import parse_decimal_text, parse_json
 from portal.errors import BadInput, Problem, Refused, excerpt
 from portal.exact import exact_text
+from portal.files.documents import parse_decimal_text, parse_json
 from portal.tables.definitions import Cell, Values
 from portal.text import Text
 
 FORMAT = 1
 KIND = "settlement"
+INVENTED_TARIFFS = Text(
+    "Invented tariffs: these amounts are a demonstration, and nobody owes them."
+)
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,6 @@ from portal.formulas.explanation import Origin, Step, explain
 from portal.formulas.terms import Figure, signed_parts
 from portal.text import Text
 
-INVENTED_TARIFFS = Text(
-    "Invented tariffs: these amounts are a demonstration, and nobody owes them."
-)
 NOT_OFFICIAL = Text("Perequa is not an official service of ARERA or of the Cassa.")
 
 

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 from openpyxl.styles import Alignment
 
-from equalization.rules.case import Case
+from equalization.rules.case import INVENTED_TARIFFS, Case
 from equalization.rules.settlement import Outcome, Settlement, direction
-from equalization.settlement.presentation import INVENTED_TARIFFS, NOT_OFFICIAL
+from equalization.settlement.presentation import NOT_OFFICIAL
 from portal.formulas import sheet as calculation_sheet
 from portal.spreadsheets import EURO_FORMAT, Book, Content, Formula, Sheet, Style
 from portal.tables import sheets
 from portal.tables.definitions import Schema, Values
+from portal.tables.stamp import Stamp
 from portal.text import Text
 
 Facts = Sequence[tuple[Text, Content]]
@@ -57,6 +58,7 @@ def settlement_workbook(case: Case, settlement: Settlement, facts: Facts) -> byt
             Style.ALERT,
         )
     _write_facts(summary, [*facts, (Text("SHA-256 of the case"), case.sha256)])
+    summary.add([str(Stamp("result", case.year))], Style.NOTE)  # Names it if it is uploaded.
     return book.to_bytes()
 
 

@@ -2,6 +2,7 @@ from functools import cached_property
 
 from django.db.models import Q, QuerySet
 
+from equalization.rules.case import INVENTED_TARIFFS
 from equalization.tariffs import services
 from equalization.tariffs.models import COMPANY, NATIONAL, Publication
 from equalization.tariffs.selectors import latest_publications, schema_of
@@ -10,6 +11,7 @@ from portal.tables.checks import Finding
 from portal.tables.definitions import Schema, Values
 from portal.tables.models import Version
 from portal.tables.workspace import Workspace
+from portal.text import Text
 
 
 class TariffWorkspace(Workspace):
@@ -30,6 +32,16 @@ class TariffWorkspace(Workspace):
     @property
     def user_is_editor(self) -> bool:
         return self.user.is_analyst
+
+    @property
+    def user_may_comment(self) -> bool:
+        return (
+            self.user.is_analyst
+        )  # Every company reads the national tariffs, and none another's words.
+
+    @property
+    def export_alert(self) -> Text | None:
+        return INVENTED_TARIFFS if self.publication and self.publication.invented else None
 
     def find_last_year(self) -> Version | None:
         return services.last_year_of(self.dossier)

@@ -42,7 +42,7 @@ def explain(term: Figure | Input, origin_of: Callable[[str], Origin]) -> Step:
         )
 
     parts = _named_parts(term)
-    listed = _is_list(term)
+    listed = is_list(term)
     shown = [part for part in parts if not (listed and part.value == 0)]
     return Step(
         term.symbol,
@@ -59,7 +59,7 @@ def explain(term: Figure | Input, origin_of: Callable[[str], Origin]) -> Step:
 
 
 def formula_in_symbols(term: Figure) -> str:
-    if _is_list(term):
+    if is_list(term):
         return "Σ " + Symbols().write(term.formula.operands[0])
     return Symbols().write(term.formula)
 
@@ -82,7 +82,7 @@ def _named_parts(term: Figure) -> list[Figure | Input]:
     return [part for part in walk([term.formula], unnamed) if isinstance(part, Figure | Input)]
 
 
-def _is_list(term: Figure) -> bool:
+def is_list(term: Figure) -> bool:
     """Whether the figure just adds up lines of one kind, such as one for each tariff class."""
     lines = term.formula.operands
     if term.formula.op is not Op.SUM:

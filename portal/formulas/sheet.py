@@ -6,7 +6,7 @@ from openpyxl.cell.cell import Cell
 from openpyxl.styles import Alignment
 
 from portal.formulas.excel import ExcelNotation
-from portal.formulas.explanation import formula_in_symbols
+from portal.formulas.explanation import formula_in_symbols, is_list
 from portal.formulas.terms import Figure, Term, walk
 from portal.spreadsheets import EURO_FORMAT, Formula, Sheet, Style, number_format
 from portal.text import Text
@@ -47,7 +47,7 @@ class CalculationSheet:
     def _add_row(self, term: Figure) -> None:
         live = Formula(self._notation.formula(term.formula))
         stored = Text("missing") if term.value is None else term.value
-        style = Style.TOTAL if term.key else Style.BODY
+        style = Style.TOTAL if term.key or is_list(term) else Style.BODY
         cells = self.sheet.add([term.symbol, term.label, live, stored, term.unit.label], style)
         self.sheet.put(6, formula_in_symbols(term), Style.CODE).alignment = Alignment(
             vertical="center", wrap_text=True

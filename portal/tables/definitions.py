@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from portal.errors import Refused
-from portal.exact import decimals_of
+from portal.exact import decimals_of, exact_text
 from portal.text import Text
 from portal.units import Unit
 
@@ -18,7 +18,7 @@ MOST_DECIMALS = 20
 Values = Mapping[str, Decimal]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     key: str
     label: Text
@@ -35,6 +35,12 @@ class Column:
     @property
     def is_flag(self) -> bool:
         return self.unit is Unit.FLAG
+
+    def as_input(self, value: Decimal | None) -> str:
+        """What an input field shows, which reads back as the same value."""
+        if value is None:
+            return ""
+        return exact_text(value) if self.is_flag else self.unit.spell(value)
 
     def check(self, value: Decimal) -> None:
         """Refuse a value that no cell of this column can hold."""

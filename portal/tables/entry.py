@@ -4,17 +4,17 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Literal
+from typing import Any, Literal
 
 from django.core.exceptions import BadRequest
 from django.utils import timezone
 
-from portal.documents import parse_decimal_text
 from portal.errors import Refused
+from portal.files.documents import parse_decimal_text
 from portal.tables import services
 from portal.tables.definitions import Cell
 from portal.tables.models import Version
-from portal.tables.parsing import Convention, parse_cell
+from portal.tables.parsing import Convention, is_ambiguous, parse_cell, tidy
 from portal.tables.workspace import Workspace
 from portal.text import Text
 
@@ -23,6 +23,7 @@ from portal.text import Text
 class Typed:
     text: str
     seen: Decimal | None
+    convention: Convention
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ def read_seen(text: object) -> Decimal | None:
         raise BadRequest("A seen value is not a number.") from None
 
 
-def read_json_object(text: str | bytes) -> dict[str, object]:
+def read_json_object(text: str | bytes) -> dict[str, Any]:
     try:
         document = json.loads(text)
     except (ValueError, RecursionError):
@@ -55,31 +56,45 @@ def read_json_object(text: str | bytes) -> dict[str, object]:
     return document
 
 
-def enter(
-    workspace: Workspace, typed: Mapping[str, Typed], convention: Convention
-) -> dict[str, Unsaved]:
+def enter(workspace: Workspace, typed: Mapping[str, Typed]) -> dict[str, Unsaved]:
     """Save every cell that can be saved, and return the others."""
-    cells = workspace.schema.cells
+    cells, version = workspace.schema.cells, workspace.version
     unsaved = {}
     edits = {}
     for address, entry in typed.items():
         try:
-            value = parse_cell(entry.text, cells[address].column, convention)
+            value = parse_cell(entry.text, cells[address].column, entry.convention)
         except Refused as refusal:
             unsaved[address] = Unsaved("wrong", entry.text, refusal.reason, entry.seen)
         else:
             edits[address] = services.Edit(value, entry.seen)
-    for address in services.save_cells(workspace.version, edits, workspace.user):
-        current = workspace.version.values.get(address)
-        message = _conflict_message(workspace.version, cells[address], current)
-        unsaved[address] = Unsaved("conflict", typed[address].text, message, current)
+    for address in services.save_cells(version, edits, workspace.user):
+        cell = cells[address]
+        # As the page writes it, since a pasted number may have come in the other convention.
+        text = cell.column.as_input(edits[address].value)
+        unsaved[address] = Unsaved(
+            "conflict", text, conflict_message(version, cell), version.values.get(address)
+        )
     return unsaved
 
 
-def _conflict_message(version: Version, cell: Cell, current: Decimal | None) -> Text:
-    change = version.changes.filter(address=cell.address).select_related("author").first()
+def reading_note(entry: Typed) -> Text | None:
+    """For `1.234`, which looks the same whichever way it was read."""
+    if not is_ambiguous(entry.text):
+        return None
+    text = tidy(entry.text)
+    if entry.convention.value in text:
+        return Text("{text} was read with three decimals.", text=text)
     return Text(
-        "Not saved: {name} set this cell to {value} at {time}. Save again to replace that with yours.",
+        "{text} was read as {digits}.", text=text, digits=text.replace(".", "").replace(",", "")
+    )
+
+
+def conflict_message(version: Version, cell: Cell) -> Text:
+    change = version.changes.filter(address=cell.address).select_related("author").first()
+    current = version.values.get(cell.address)
+    return Text(
+        "Not saved: {name} set this cell to {value} at {time}.",
         name=str(change.author) if change else "?",
         value=Text("blank") if current is None else cell.column.unit.spell(current),
         time=f"{timezone.localtime(change.at):%H:%M}" if change else "?",

@@ -1,9 +1,20 @@
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from django import forms
+from django.core.files.uploadedfile import UploadedFile
 from django.forms import BoundField
+from django.utils.dates import MONTHS
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
+from portal.errors import BadInput, Refused
+from portal.exact import round_half_away
+from portal.files.formats import refuse_oversize
+from portal.tables.definitions import Column
+from portal.tables.parsing import Convention, parse_cell
+from portal.tables.reading import LARGEST_FILE_MB
 from portal.tables.workspace import Remark, Workspace
 
 LONGEST_NOTE = 2000
@@ -19,6 +30,23 @@ def note_field(
         max_length=LONGEST_NOTE,
         widget=forms.Textarea({"rows": rows}),
     )
+
+
+class NumberField(forms.Field):
+    """A figure in an ordinary form, read as a cell of this column is."""
+
+    def __init__(self, column: Column, convention: Convention, **kwargs: Any) -> None:
+        super().__init__(
+            widget=forms.TextInput({"inputmode": "decimal", "autocomplete": "off"}), **kwargs
+        )
+        self.column = column
+        self.convention = convention
+
+    def to_python(self, value: str | None) -> Decimal | None:
+        try:
+            return parse_cell(value or "", self.column, self.convention)
+        except Refused as refusal:
+            raise forms.ValidationError(str(refusal)) from None
 
 
 class CommentForm(forms.Form):
@@ -59,3 +87,45 @@ class ClosingForm(forms.Form):
             for key in keys
             if key in self.cleaned_data or self.has_error(key, "required")
         }
+
+
+class UploadForm(forms.Form):
+    file = forms.FileField(label=_("Workbook (.xlsx) or CSV file"), max_length=255)
+
+    def clean_file(self) -> "UploadedFile[bytes]":
+        file: UploadedFile[bytes] = self.cleaned_data["file"]
+        try:
+            refuse_oversize(file.size or 0, LARGEST_FILE_MB)
+        except BadInput as error:
+            raise forms.ValidationError(str(error)) from None
+        return file
+
+
+class ConventionForm(forms.Form):
+    numbers = forms.ChoiceField(
+        label=_("How does the file write numbers?"),
+        choices=[("it", _("Italian: 1.234,56")), ("en", _("English: 1,234.56"))],
+        widget=forms.RadioSelect,
+    )
+
+    def convention(self) -> Convention | None:
+        return Convention.of_language(self.cleaned_data["numbers"]) if self.is_valid() else None
+
+
+class YearlyMeanForm(forms.Form):
+    """The annexes' fallback for points and power: the simple mean of twelve month-end figures."""
+
+    DECIMALS = 6
+
+    seen = forms.CharField(required=False, widget=forms.HiddenInput)
+    page_language = forms.CharField(widget=forms.HiddenInput, initial=get_language)
+
+    def __init__(self, column: Column, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        convention = Convention.of_language(self.data.get("page_language", ""))
+        for number, month in MONTHS.items():
+            self.fields[f"month_{number}"] = NumberField(column, convention, label=month)
+
+    def mean(self) -> Decimal:
+        total = sum(Fraction(self.cleaned_data[f"month_{number}"]) for number in MONTHS)
+        return round_half_away(Fraction(total, len(MONTHS)), self.DECIMALS)

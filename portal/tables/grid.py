@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from portal.tables.definitions import Cell, Column, Row, Section, Table, Values
 from portal.tables.entry import Unsaved
@@ -17,12 +17,13 @@ class GridCell:
     seen: str
     last_year: str
     unsaved: Unsaved | None
-    remarks: list[Remark] = field(default_factory=list)
+    remarks: list[Remark]
+    url: str
+    comments: int
 
     @property
     def state(self) -> str:
-        if self.unsaved:
-            return self.unsaved.state
+        """The severity of its worst finding."""
         return self.remarks[0].finding.severity.value if self.remarks else ""
 
 
@@ -33,7 +34,9 @@ class GridLine:
 
     @property
     def is_filled(self) -> bool:
-        return any(each.text or each.last_year or each.remarks for each in self.cells)
+        return any(
+            each.text or each.last_year or each.remarks or each.comments for each in self.cells
+        )
 
     @property
     def remarks(self) -> list[Remark]:
@@ -64,12 +67,8 @@ class Grid:
         return any(line.remarks for line in self.lines)
 
 
-def shown(column: Column, values: Values, address: str, *, for_input: bool = False) -> str:
-    if address not in values:
-        return ""
-    if for_input and column.is_flag:
-        return as_text(values[address])
-    return column.unit.spell(values[address])
+def shown(column: Column, values: Values, address: str) -> str:
+    return column.unit.spell(values[address]) if address in values else ""
 
 
 def totals(table: Table, values: Values, last_year: Values) -> list[GridTotal]:
@@ -95,15 +94,19 @@ def grids(
     def grid_cell(cell: Cell) -> GridCell:
         address = cell.address
         kept = (unsaved or {}).get(address)
+        if workspace.editable:
+            text = cell.column.as_input(values.get(address))
+        else:
+            text = shown(cell.column, values, address)
         return GridCell(
             cell,
-            kept.text
-            if kept
-            else shown(cell.column, values, address, for_input=workspace.editable),
+            kept.text if kept else text,
             as_text(kept.seen if kept else values.get(address)),
             shown(cell.column, workspace.last_year, address),
             kept,
             remarks[address],
+            workspace.cell_url(address),
+            workspace.comment_counts[address],
         )
 
     return [

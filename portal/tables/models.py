@@ -6,6 +6,8 @@ from django.utils import timezone
 
 from portal.companies.models import Company, User
 from portal.tables.checks import Finding
+from portal.tables.definitions import Cell
+from portal.tables.diff import Difference
 
 
 class Dossier(models.Model):
@@ -88,12 +90,31 @@ class Version(models.Model):
         return [Finding.from_json(stored) for stored in self.stored_findings]
 
 
+class Upload(models.Model):
+    """A workbook or CSV file. It is in the database, so that web hosts need no shared disk."""
+
+    version = models.ForeignKey(Version, models.CASCADE, related_name="uploads")
+    name = models.CharField(max_length=255)
+    content = models.BinaryField()
+    sha256 = models.CharField(max_length=64)
+    author = models.ForeignKey(User, models.PROTECT, related_name="+")
+    at = models.DateTimeField(default=timezone.now)
+    applied_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ("-pk",)
+
+    def __str__(self) -> str:
+        return self.name
+
+
 class CellChange(models.Model):
     version = models.ForeignKey(Version, models.CASCADE, related_name="changes")
     address = models.CharField(max_length=120)
     # Decimal text; empty for a blank cell.
     before = models.CharField(max_length=40, blank=True)
     after = models.CharField(max_length=40, blank=True)
+    upload = models.ForeignKey(Upload, models.CASCADE, null=True, related_name="+")
     author = models.ForeignKey(User, models.PROTECT, related_name="+")
     at = models.DateTimeField(default=timezone.now)
 
@@ -103,6 +124,10 @@ class CellChange(models.Model):
 
     def __str__(self) -> str:
         return f"{self.address}: {self.before} → {self.after}"
+
+    def difference(self, cell: Cell) -> Difference:
+        before, after = (Decimal(text) if text else None for text in (self.before, self.after))
+        return Difference(cell, before, after)
 
 
 class Comment(models.Model):

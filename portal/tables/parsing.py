@@ -16,7 +16,7 @@ _LONGEST_NUMBER = 64
 _SPACES = re.compile(r"[\s'’ʼ]")
 _INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\ufeff]")
 _SIGNED = re.compile(r"(?P<sign>[+\-−–]?) *(?P<digits>.*)", re.DOTALL)
-_SCIENTIFIC = re.compile(r"[+-]?[0-9]+([.,][0-9]+)?e[+-]?[0-9]+", re.IGNORECASE)
+_SCIENTIFIC = re.compile(r"[+-]?[0-9]+([.,][0-9]+)?e[+-]?(?P<power>[0-9]+)", re.IGNORECASE)
 _FLAG_WORDS = {
     **dict.fromkeys(["sì", "si", "si'", "s", "yes", "y", "vero", "true"], Decimal(1)),
     **dict.fromkeys(["no", "n", "falso", "false"], Decimal(0)),
@@ -55,6 +55,11 @@ def readings(text: str) -> dict[Convention, Decimal]:
     if len(text) > _LONGEST_NUMBER:
         return {}
     text = _SPACES.sub(" ", tidy(text).replace("€", "", 1)).strip()
+    if (scientific := _SCIENTIFIC.fullmatch(text)) and len(scientific["power"]) <= 2:
+        # Only if it spells every whole digit: Excel writes 123456789012 as 1.23457E+11.
+        value = Decimal(text.replace(",", "."))
+        spelt_in_full = len(value.as_tuple().digits) > value.adjusted()
+        return dict.fromkeys(Convention, value) if spelt_in_full else {}
     if text.startswith("(") and text.endswith(")"):  # An accountant's minus.
         text = "-" + text[1:-1].strip()
     signed = _SIGNED.fullmatch(text)
@@ -76,6 +81,14 @@ def is_ambiguous(text: str) -> bool:
 def conventions_in(texts: Iterable[str]) -> set[Convention]:
     """The conventions that these texts prove, as `1.234,5` does and `1.234` does not."""
     return {next(iter(found)) for found in map(readings, texts) if len(found) == 1}
+
+
+def choose_convention(texts: Iterable[str], fallback: Convention | None) -> Convention | None:
+    """The one that the texts prove. None if they prove both; the fallback if they prove neither."""
+    proven = conventions_in(texts)
+    if not proven:
+        return fallback
+    return proven.pop() if len(proven) == 1 else None
 
 
 def parse_number(text: str, convention: Convention | None) -> Decimal:

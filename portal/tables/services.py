@@ -14,7 +14,7 @@ from portal.companies.models import Company, User
 from portal.errors import Refused
 from portal.exact import exact_text
 from portal.tables.checks import Finding
-from portal.tables.models import CellChange, Comment, Dossier, Version
+from portal.tables.models import CellChange, Comment, Dossier, Upload, Version
 from portal.text import Text
 
 
@@ -70,7 +70,9 @@ def lock_draft(version: Version) -> None:
 
 
 @transaction.atomic
-def save_cells(version: Version, edits: Mapping[str, Edit], user: User) -> set[str]:
+def save_cells(
+    version: Version, edits: Mapping[str, Edit], user: User, upload: Upload | None = None
+) -> set[str]:
     """Save the edits, except where a colleague changed the cell first. Return those addresses."""
     lock_draft(version)
     conflicts = set()
@@ -84,7 +86,14 @@ def save_cells(version: Version, edits: Mapping[str, Edit], user: User) -> set[s
             conflicts.add(address)
             continue
         changes.append(
-            CellChange(version=version, address=address, before=current, after=wanted, author=user)
+            CellChange(
+                version=version,
+                address=address,
+                before=current,
+                after=wanted,
+                author=user,
+                upload=upload,
+            )
         )
     if changes:
         texts = version.stored_values | {change.address: change.after for change in changes}

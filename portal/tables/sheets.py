@@ -24,6 +24,7 @@ def write_tables(sheet: Sheet, tables: Iterable[Table], values: Values) -> dict[
     """Write the tables one under the other, and return where each address went."""
     placed: dict[str, SheetCell] = {}
     for table in tables:
+        sheet.keep_together(len(table.lines) + 7)
         sheet.skip()
         sheet.add([table.title], Style.HEADING)
         sheet.paragraph(f"{table.help or ''} ({table.source})".strip())

@@ -1,7 +1,8 @@
 """What a subject tells the shared table views about one version, for one user."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar, Self
 
@@ -14,7 +15,9 @@ from portal.formulas.explanation import Origin
 from portal.tables.checks import Finding
 from portal.tables.definitions import Schema, Section, Values
 from portal.tables.diff import Difference, differences
-from portal.tables.models import Comment, Version
+from portal.tables.models import Comment, Upload, Version
+from portal.tables.stamp import Stamp
+from portal.text import Text
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,8 @@ class Workspace(ABC):
     # The template that the shared pages extend.
     frame: ClassVar[str]
     roles: ClassVar[tuple[Role, ...]]
+    # A template for beside a draft's grids, which is drawn again as cells are saved.
+    aside: ClassVar[str] = ""
 
     def __init__(self, version: Version, user: User) -> None:
         self.version = version
@@ -114,8 +119,49 @@ class Workspace(ABC):
         return differences(self.schema, earlier.values, self.version.values) if earlier else []
 
     @property
+    def versions_so_far(self) -> QuerySet[Version]:
+        return self.versions.filter(number__lte=self.version.number)
+
+    @property
+    def uploads(self) -> QuerySet[Upload]:
+        return Upload.objects.filter(version__in=self.versions_so_far)
+
+    @property
+    def stamp(self) -> Stamp:
+        company = self.dossier.company
+        return Stamp(self.schema.kind, self.dossier.year, company.vat_number if company else "")
+
+    @property
+    def export_alert(self) -> Text | None:
+        """What a workbook of these values must say about them."""
+        return None
+
+    @property
+    def user_may_comment(self) -> bool:
+        return True
+
+    @property
+    def all_comments(self) -> QuerySet[Comment]:
+        comments = self.dossier.comments.select_related("author")
+        return comments if self.user_may_comment else comments.none()
+
+    @property
     def comments(self) -> QuerySet[Comment]:
-        return self.dossier.comments.filter(address="").select_related("author")
+        """Those on the document as a whole."""
+        return self.all_comments.filter(address="")
+
+    @cached_property
+    def comment_counts(self) -> Counter[str]:
+        return Counter(self.all_comments.values_list("address", flat=True))
+
+    @property
+    def cell_threads(self) -> list[tuple[Origin, Comment]]:
+        """The last word on each cell that has comments."""
+        latest = {comment.address: comment for comment in self.all_comments.exclude(address="")}
+        return [
+            (replace(self.origin(address), url=self.cell_url(address)), comment)
+            for address, comment in latest.items()
+        ]
 
     @property
     def blank_count(self) -> int:
@@ -131,6 +177,9 @@ class Workspace(ABC):
 
     def url(self, name: str = "overview", *arguments: str | int) -> str:
         return reverse(f"{self.namespace}:{name}", args=[self.version.pk, *arguments])
+
+    def cell_url(self, address: str) -> str:
+        return self.url("cell", address)
 
     @cached_property
     def _section_urls(self) -> dict[Section, str]:

@@ -5,7 +5,6 @@ Set SCREENSHOTS to a folder to keep a picture of each.
 
 import os
 from collections import deque
-from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
@@ -19,6 +18,8 @@ MUST_REACH = {
         "declarations:overview",
         "declarations:section",
         "declarations:close",
+        "declarations:cell",
+        "declarations:files",
         "declarations:result",
         "password",
     },
@@ -43,7 +44,7 @@ def walk(page):
     waiting, seen = deque([urlsplit(page.url).path]), set()
     while waiting:
         path = waiting.popleft()
-        if kind_of(path) in seen or Path(path).suffix:
+        if kind_of(path) in seen or not path.endswith("/"):
             continue
         seen.add(kind_of(path))
         assert page.goto(path).ok, path

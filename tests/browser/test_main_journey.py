@@ -64,7 +64,7 @@ def test_fill_in_submit_return_resubmit_approve_download(visit, tmp_path):
     distributor.get_by_role("row", name="2027").get_by_role("link", name="Continue").click()
     expect(distributor.get_by_text("There were 900 meters in 2010.").first).to_be_visible()
     distributor.get_by_role("link", name="Metering").first.click()
-    distributor.get_by_label("Metered points in 2010 (points)").fill("900")
+    distributor.get_by_role("textbox", name="Metered points in 2010").fill("900")
     distributor.get_by_role("button", name="Save and continue").click()
     submit(distributor)
     expect(distributor.get_by_role("heading", name="15,270.04 €")).to_be_visible()

@@ -101,7 +101,7 @@ def test_a_clerk_justifies_a_warning_but_only_a_signer_submits(world, as_user):
         as_user(world.analyst).get(f"/declarations/{draft.pk}/sections/metering/")
     )
     assert (
-        "2,000 There are more electronic meters than the 1,000 low-voltage points declared. Spare <meters>"
+        "2,000 ⋯ There are more electronic meters than the 1,000 low-voltage points declared. Spare <meters>"
         in beside_the_cell
     )
 

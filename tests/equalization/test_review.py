@@ -115,7 +115,7 @@ def test_the_screen_compares_with_the_year_before(world, analyst, submission):
     later = world.submit(fill(world.draft(year=2025), {"meters.in_2010": "950"}, world.clerk))
     screen = text_of(analyst.get(f"/review/{later.pk}/"))
     assert "34,300.00 € The Cassa pays the company 34,400.00 €" in screen
-    assert "950 2024: 900" in screen
+    assert "950 ⋯ 2024: 900" in screen
 
 
 @pytest.mark.parametrize(

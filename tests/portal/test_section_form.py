@@ -2,6 +2,7 @@ from decimal import Decimal
 
 import pytest
 
+from equalization.rules.periods import PERIODS
 from portal.errors import Refused
 from portal.tables import services
 from portal.tables.models import Version
@@ -127,3 +128,13 @@ def test_of_two_editors_at_once_only_one_wins_a_cell(world, draft):
 
     assert sorted(map(len, at_once(save(1), save(2)))) == [0, 1]
     assert stored(draft, "volumes.BTA1.points", "volumes.BTA2.points") == ["1", "2"]
+
+
+def test_the_largest_section_fits_in_one_plain_form(settings):
+    schemas = [
+        schema
+        for period in PERIODS
+        for schema in (period.declaration, period.national_tariffs, period.company_tariffs)
+    ]
+    largest = max(len(section.cells) for schema in schemas for section in schema.sections)
+    assert largest + 10 < settings.DATA_UPLOAD_MAX_NUMBER_FIELDS

@@ -13,14 +13,14 @@ from django.utils.translation import gettext, ngettext
 from portal.errors import Refused
 from portal.tables.definitions import Section
 from portal.tables.entry import Typed, Unsaved, enter, read_json_object, read_seen
-from portal.tables.grid import grids, shown
+from portal.tables.grid import grids
 from portal.tables.parsing import Convention, tidy
 from portal.tables.views.base import WorkspaceView
 from portal.tables.workspace import Workspace
 from portal.text import Text
 
 
-class SectionView(WorkspaceView[Workspace]):
+class SectionBase(WorkspaceView[Workspace]):
     @cached_property
     def section(self) -> Section:
         for section in self.workspace.schema.sections:
@@ -28,6 +28,8 @@ class SectionView(WorkspaceView[Workspace]):
                 return section
         raise Http404
 
+
+class SectionView(SectionBase):
     @property
     def next_url(self) -> str:
         sections = self.workspace.schema.sections
@@ -41,12 +43,8 @@ class SectionView(WorkspaceView[Workspace]):
     def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
         self.require_editor()
         typed = self.typed()
-        # The language of the page that was filled in: another tab may have switched it since.
-        convention = Convention.of_language(
-            request.POST.get("page_language", request.LANGUAGE_CODE)
-        )
         try:
-            unsaved = enter(self.workspace, typed, convention)
+            unsaved = enter(self.workspace, typed)
         except Refused as refusal:
             messages.error(request, str(refusal))
             return self.show(self.not_saved(typed), status=409)
@@ -65,9 +63,13 @@ class SectionView(WorkspaceView[Workspace]):
     def typed(self) -> dict[str, Typed]:
         form = self.request.POST
         seen = read_json_object(form.get("seen", "{}"))
+        # The language of the page that was filled in: another tab may have switched it since.
+        convention = Convention.of_language(form.get("page_language", self.request.LANGUAGE_CODE))
         blank = "0" if "zero_blanks" in form else ""
         return {
-            address: Typed(tidy(form[address]) or blank, read_seen(seen.get(address, "")))
+            address: Typed(
+                tidy(form[address]) or blank, read_seen(seen.get(address, "")), convention
+            )
             for address in self.section.cells
             if address in form
         }
@@ -78,8 +80,7 @@ class SectionView(WorkspaceView[Workspace]):
         return {
             address: Unsaved("wrong", entry.text, Text("Not saved."), entry.seen)
             for address, entry in typed.items()
-            if entry.text
-            != shown(self.section.cells[address].column, values, address, for_input=True)
+            if entry.text != self.section.cells[address].column.as_input(values.get(address))
         }
 
     def show(self, unsaved: Mapping[str, Unsaved], status: int = 200) -> HttpResponse:

@@ -3,14 +3,14 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from equalization.rules.case import Case
+from equalization.rules.case import INVENTED_TARIFFS, Case
 from equalization.rules.settlement import Settlement, direction, settle
-from equalization.settlement.presentation import INVENTED_TARIFFS, plain_origins
+from equalization.settlement.presentation import plain_origins
 from equalization.settlement.workbook import settlement_workbook
 from portal import __version__
 from portal.commands import FileCommand, read_at_most
-from portal.documents import LARGEST_DOCUMENT_MB
 from portal.errors import BadInput, Problem
+from portal.files.documents import LARGEST_DOCUMENT_MB
 from portal.formulas.explanation import explain, outline
 from portal.text import Text
 from portal.units import Unit

@@ -6,8 +6,9 @@ from collections import Counter
 from decimal import Decimal
 from typing import Any
 
-from portal.decoding import decode
 from portal.errors import BadInput, Problem, Refused, excerpt
+from portal.files.decoding import decode
+from portal.files.formats import refuse_oversize
 from portal.text import Text
 
 LARGEST_DOCUMENT_MB = 5
@@ -18,10 +19,7 @@ _DECIMAL_TEXT = re.compile(
 
 def parse_json(content: bytes) -> dict[str, Any]:
     """The document's top-level object. Its numbers are left as text, so that none is a float."""
-    if len(content) > LARGEST_DOCUMENT_MB * 2**20:
-        raise BadInput.because(
-            Text("The file is larger than {limit} MB.", limit=LARGEST_DOCUMENT_MB)
-        )
+    refuse_oversize(len(content), LARGEST_DOCUMENT_MB)
     try:
         document = json.loads(
             decode(content),

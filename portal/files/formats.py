@@ -1,0 +1,42 @@
+"""Telling a file's format from its content, since its name often lies."""
+
+from portal.errors import BadInput
+from portal.text import Text
+
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+_PICTURES = (b"\x89PNG", b"\xff\xd8\xff", b"GIF8")
+
+
+def is_zip(content: bytes) -> bool:
+    return content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def refuse_oversize(size: int, megabytes: int) -> None:
+    if size > megabytes * 2**20:
+        raise BadInput.because(Text("The file is larger than {limit} MB.", limit=megabytes))
+
+
+def refuse_unreadable(content: bytes) -> None:
+    """Name the formats that people send by mistake, and say what to do."""
+    if not content.strip():
+        raise BadInput.because(Text("The file is empty."))
+    if content.startswith(_COMPOUND_FILE):
+        if "EncryptedPackage".encode("utf-16-le") in content:
+            raise BadInput.because(
+                Text(
+                    "This workbook needs a password to open. Remove the password in Excel, and save it again."
+                )
+            )
+        raise BadInput.because(
+            Text(
+                "This is an old Excel file (.xls) or another old Office file. Open it and save it in a current format, such as .xlsx or CSV."
+            )
+        )
+    if b"%PDF-" in content[:1024]:
+        raise BadInput.because(
+            Text(
+                "This is a PDF, whose figures cannot be read safely. Upload the file that it was printed from."
+            )
+        )
+    if content.startswith(_PICTURES):
+        raise BadInput.because(Text("This is a picture. Upload the file that holds the figures."))

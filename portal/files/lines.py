@@ -1,0 +1,37 @@
+"""A row of a CSV file or of a worksheet, in one shape."""
+
+from dataclasses import dataclass
+from datetime import date, time, timedelta
+from decimal import Decimal
+
+from openpyxl.utils import get_column_letter
+
+from portal.text import Text
+
+
+class Uncalculated:
+    """A formula whose result the file does not hold."""
+
+
+Entry = str | Decimal | bool | date | time | timedelta | Uncalculated
+
+
+@dataclass(frozen=True)
+class Line:
+    number: int
+    # By column, counted from 1. Blank cells are left out, and text has no spaces around it.
+    entries: dict[int, Entry]
+    # None in a CSV file.
+    sheet: str | None = None
+    formula_columns: frozenset[int] = frozenset()
+
+    def word(self, column: int) -> str:
+        """A cell's text for comparing with a heading or a code, whatever its case and spaces."""
+        entry = self.entries.get(column)
+        return "".join(entry.split()).casefold() if isinstance(entry, str) else ""
+
+    def place(self, column: int) -> Text:
+        if self.sheet is None:
+            return Text("line {line}, column {column}", line=self.number, column=column)
+        cell = f"{get_column_letter(column)}{self.number}"
+        return Text("sheet “{sheet}”, cell {cell}", sheet=self.sheet, cell=cell)

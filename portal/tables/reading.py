@@ -1,0 +1,147 @@
+"""A workbook or a CSV file into values by address, with every problem that it has."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from itertools import islice
+
+from portal.errors import BadInput, Problem, Refused
+from portal.files.decoding import decode
+from portal.files.delimited import open_delimited
+from portal.files.formats import is_zip, refuse_oversize, refuse_unreadable
+from portal.files.lines import Entry, Line, Uncalculated
+from portal.files.workbooks import workbook_lines
+from portal.tables.definitions import Column, Schema
+from portal.tables.locating import Locator, Spot
+from portal.tables.parsing import Ambiguous, Convention, choose_convention, parse_cell
+from portal.tables.stamp import Stamp
+from portal.text import Text
+
+LARGEST_FILE_MB = 5
+MOST_ROWS = 20_000
+
+
+@dataclass
+class Reading:
+    # None is a cell that the file has and leaves blank. A cell that it lacks is absent.
+    values: dict[str, Decimal | None] = field(default_factory=dict)
+    problems: list[Problem] = field(default_factory=list)
+    # Some numbers can be read in two ways, and the user has to say which.
+    needs_convention: bool = False
+    stamped: bool = False
+
+
+def read_tables(
+    content: bytes, schema: Schema, expected: Stamp, convention: Convention | None = None
+) -> Reading:
+    """`convention` is the user's answer for a file whose own numbers do not settle it."""
+    locator = Locator(schema)
+    try:
+        lines, separator = _lines(content, locator)
+        reading = Reading(stamped=_check_stamps(lines, expected))
+    except BadInput as error:
+        return Reading(problems=list(error.problems))
+
+    found = list(locator.locate(lines))
+    if not found or all(len(line.entries) == 1 for line in lines):
+        cause = Text(
+            "No addresses with values were found. Use the template, or a CSV file with the columns address and value."
+        )
+        return Reading(problems=[Problem("", cause)])
+    entries = [spot.line.entries.get(spot.column) for spot in found if isinstance(spot, Spot)]
+    texts = [entry for entry in entries if isinstance(entry, str)]
+    convention = convention or choose_convention(
+        texts, Convention.ITALIAN if separator == ";" else None
+    )
+
+    first_spots: dict[str, Spot] = {}
+    for each in found:
+        if isinstance(each, Problem):
+            reading.problems.append(each)
+        else:
+            _read_spot(each, convention, reading, first_spots)
+    return reading
+
+
+def _lines(content: bytes, locator: Locator) -> tuple[list[Line], str]:
+    refuse_oversize(len(content), LARGEST_FILE_MB)
+    separator = ""
+    if is_zip(content):
+        source = workbook_lines(content)
+    else:
+        refuse_unreadable(content)
+        text = decode(content)
+        if text.lstrip().startswith(("<", "{")):
+            raise BadInput.because(
+                Text(
+                    "This is a web page, XML or JSON, not a workbook. If Excel opens it, save it there as .xlsx."
+                )
+            )
+        delimited = open_delimited(text, locator.knows)
+        source, separator = delimited.lines(), delimited.separator
+    lines = list(islice(source, MOST_ROWS + 1))
+    if len(lines) > MOST_ROWS:
+        raise BadInput.because(
+            Text("The file has more than {limit} rows.", limit=Decimal(MOST_ROWS))
+        )
+    return lines, separator
+
+
+def _check_stamps(lines: Sequence[Line], expected: Stamp) -> bool:
+    """Refuse a workbook that is for something else. Each sheet is stamped, as sheets get copied."""
+    places: dict[Stamp, Text] = {}
+    for line in lines:
+        for column in line.entries:
+            if stamp := Stamp.read(line.word(column)):
+                places.setdefault(stamp, line.place(column))
+    problems = [
+        Problem(place, cause)
+        for stamp, place in places.items()
+        for cause in stamp.objections(expected)
+    ]
+    if problems:
+        raise BadInput(problems)
+    return bool(places)
+
+
+def _read_spot(
+    spot: Spot, convention: Convention | None, reading: Reading, first_spots: dict[str, Spot]
+) -> None:
+    address = spot.cell.address
+    try:
+        value = _value(spot.line.entries.get(spot.column, ""), spot.cell.column, convention)
+        first = first_spots.setdefault(address, spot)
+        if reading.values.setdefault(address, value) != value:
+            raise Refused(
+                Text(
+                    "It is also at {place}, with another value.",
+                    place=first.line.place(first.column),
+                )
+            )
+    except Refused as refusal:
+        place = Text("{place} ({address})", place=spot.line.place(spot.column), address=address)
+        reading.problems.append(Problem(place, refusal.reason))
+        reading.needs_convention |= isinstance(refusal, Ambiguous)
+
+
+def _value(entry: Entry, column: Column, convention: Convention | None) -> Decimal | None:
+    if isinstance(entry, str):
+        return parse_cell(entry, column, convention)
+    if isinstance(entry, Uncalculated):
+        raise Refused(
+            Text(
+                "This formula has no stored result. Open the file in Excel or LibreOffice, and save it again."
+            )
+        )
+    if isinstance(entry, bool):
+        if not column.is_flag:
+            raise Refused(Text("This cell holds TRUE or FALSE, not a number."))
+        return Decimal(entry)
+    if not isinstance(entry, Decimal):
+        raise Refused(
+            Text(
+                "This cell holds a date or a time. Format it as a number, and type the figure again."
+            )
+        )
+    column.check(entry)
+    return entry

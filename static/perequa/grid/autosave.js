@@ -1,0 +1,215 @@
+// Saves each cell when it is left. One request is under way at a time, so saves keep their order.
+import { FIELDS, showCell, showConsequences, showStatus, showText, showTotals } from "./display.js";
+
+const RETRY_MS = 3000;
+const TIMEOUT_MS = 20000;
+const PAUSE_MS = 400;
+
+export class Autosave {
+  /** By address: {text, seen, language, pasted} of each cell that the server does not have. */
+  #entries = new Map();
+  /** The addresses among them that are ready to be sent. */
+  #queue = new Set();
+  /** By address: the {seen, text} that the server last reported. */
+  #stored;
+  #sending = null;
+  #retryTimer;
+  #pauseTimer;
+  #refreshes = 0;
+
+  constructor(form, unsent) {
+    this.form = form;
+    this.unsent = unsent;
+    this.#stored = Object.fromEntries(
+      Object.entries(JSON.parse(form.elements.seen.value)).map(([address, seen]) => {
+        const field = this.#field(address);
+        return [address, { seen, text: field.closest("td").dataset.state ? null : field.value }];
+      }),
+    );
+    this.#listen();
+    showStatus("idle");
+    this.#restore();
+  }
+
+  /** Note what a field holds now. It is sent once the field is committed. */
+  edit(field, pasted = false) {
+    // After a conflict the user has been shown the colleague's value, so an edit knowingly replaces it.
+    const { seen } = this.#stored[field.name];
+    this.#hold(field.name, { text: field.value, seen, language: document.documentElement.lang, pasted });
+    showCell(field, "");
+  }
+
+  commit(fields) {
+    for (const field of fields) {
+      if (this.#entries.has(field.name) && !field.closest("td").dataset.state) {
+        this.#queue.add(field.name);
+        showCell(field, "saving");
+      }
+    }
+    return this.flush();
+  }
+
+  /** Drop what was typed, and show what the server has. */
+  revert(field) {
+    const { text } = this.#stored[field.name];
+    if (!this.#entries.has(field.name) || text === null || field.closest("td").dataset.state === "saving") return;
+    this.#release(field.name);
+    showText(field, text);
+    showCell(field, "");
+    this.#showOutcome();
+  }
+
+  /** Resolves to whether the server has answered for every committed cell. */
+  flush() {
+    if (this.#queue.size) this.#sending ??= this.#drain().finally(() => (this.#sending = null));
+    return this.#sending ?? Promise.resolve(true);
+  }
+
+  #field(address) {
+    return this.form.elements.namedItem(address);
+  }
+
+  #hold(address, entry) {
+    this.#entries.set(address, entry);
+    this.#queue.delete(address);
+    this.unsent.put(address, entry);
+  }
+
+  #release(address) {
+    this.#entries.delete(address);
+    this.#queue.delete(address);
+    this.unsent.remove(address);
+  }
+
+  #restore() {
+    const mine = this.unsent.all().filter(([address]) => this.#field(address));
+    for (const [address, entry] of mine) {
+      this.#entries.set(address, entry);
+      showText(this.#field(address), entry.text);
+      showCell(this.#field(address), "");
+    }
+    this.commit(mine.map(([address]) => this.#field(address)));
+  }
+
+  #listen() {
+    const onField = (type, handle) =>
+      this.form.addEventListener(type, (event) => event.target.matches(FIELDS) && handle(event.target));
+    onField("input", (field) => this.edit(field));
+    onField("change", (field) => this.commit([field]));
+    onField("focusout", (field) => this.commit([field]));
+    this.form.addEventListener("click", ({ target }) => target.dataset.keep && this.#settleConflict(target));
+    this.form.addEventListener("submit", (event) => this.#submitWhenSaved(event));
+    document.addEventListener("click", (event) => this.#followWhenSaved(event));
+    addEventListener("online", () => this.flush());
+    addEventListener("beforeunload", (event) => {
+      const kept = new Map(this.unsent.all());
+      if ([...this.#entries.keys()].some((address) => !kept.has(address))) event.preventDefault();
+    });
+  }
+
+  #settleConflict(button) {
+    const field = button.closest("td").querySelector(FIELDS);
+    if (button.dataset.keep === "theirs") {
+      this.revert(field);
+    } else {
+      this.edit(field);
+      this.commit([field]);
+    }
+    field.focus();
+  }
+
+  #submitWhenSaved(event) {
+    if (!this.#queue.size && !this.#sending) {
+      // The form says what each cell was showing, just as a save of one cell does.
+      const seen = Object.keys(this.#stored).map((address) => [address, (this.#entries.get(address) ?? this.#stored[address]).seen]);
+      this.form.elements.seen.value = JSON.stringify(Object.fromEntries(seen));
+      return;
+    }
+    event.preventDefault();
+    this.flush().then((saved) => saved && this.form.requestSubmit(event.submitter));
+  }
+
+  #followWhenSaved(event) {
+    const link = event.target.closest("a[href]:not(.cell-link)");
+    if (!link || !this.#sending || event.ctrlKey || event.metaKey || event.shiftKey) return;
+    event.preventDefault();
+    this.flush().then(() => location.assign(link.href));
+  }
+
+  async #drain() {
+    clearTimeout(this.#retryTimer);
+    while (this.#queue.size) {
+      const batch = new Map([...this.#queue].map((address) => [address, this.#entries.get(address)]));
+      const answer = await this.#send(batch);
+      if (!answer) return false;
+      this.#accept(batch, answer);
+    }
+    this.#showOutcome();
+    clearTimeout(this.#pauseTimer);
+    this.#pauseTimer = setTimeout(() => this.#refresh(), PAUSE_MS);
+    return true;
+  }
+
+  async #send(batch) {
+    if (!this.form.querySelector(".save-bar.warning")) showStatus("saving");
+    // From the cookie, because signing in again changes it.
+    const token = document.cookie.match(/(?:^|; )csrftoken=([^;]*)/)?.[1] ?? "";
+    let status = "offline";
+    try {
+      const response = await fetch(this.form.dataset.live, {
+        method: "POST",
+        headers: { "Content-Type": "application/json", "X-CSRFToken": token },
+        body: JSON.stringify(Object.fromEntries(batch)),
+        signal: AbortSignal.timeout(TIMEOUT_MS),
+      });
+      if (response.ok) {
+        this.form.elements.csrfmiddlewaretoken.value = token;
+        return await response.json();
+      }
+      if (response.status === 409) return showStatus("closed", (await response.json()).closed);
+      if ([401, 403, 404].includes(response.status)) status = "signed-out";
+    } catch {
+      // The connection is down, or the answer was cut short. Sending again is harmless.
+    }
+    showStatus(status);
+    this.#retryTimer = setTimeout(() => this.flush(), RETRY_MS);
+  }
+
+  #accept(batch, { cells, totals }) {
+    for (const [address, { state, message, typed, seen, text }] of Object.entries(cells)) {
+      const field = this.#field(address);
+      const entry = this.#entries.get(address);
+      if (entry && entry !== batch.get(address)) {
+        // Typed since the request left. It builds on our own save, but not on a colleague's.
+        if (state === "saved") {
+          this.#stored[address] = { seen, text };
+          entry.seen = seen;
+          this.unsent.put(address, entry);
+        }
+      } else if (state === "wrong" || state === "conflict") {
+        if (state === "conflict" || seen === entry.seen) this.#stored[address] = { seen, text };
+        this.#hold(address, state === "wrong" ? entry : { ...entry, text: typed, pasted: false, language: document.documentElement.lang });
+        showText(field, typed);
+        showCell(field, state, message);
+      } else if (state === "saved" || this.#stored[address].text !== null) {
+        this.#stored[address] = { seen, text };
+        showText(field, text);
+        if (state === "saved") {
+          this.#release(address);
+          showCell(field, state, message);
+        }
+      }
+    }
+    showTotals(totals);
+  }
+
+  #showOutcome() {
+    showStatus(this.form.querySelector('[aria-invalid="true"]') ? "wrong" : "saved");
+  }
+
+  async #refresh() {
+    const turn = ++this.#refreshes;
+    const answer = await fetch(this.form.dataset.live).then((response) => response.json()).catch(() => null);
+    if (answer && turn === this.#refreshes) showConsequences(answer);
+  }
+}
