@@ -21,8 +21,16 @@ class Problem:
     place: str | Text
     cause: Text
 
+    @property
+    def text(self) -> Text:
+        return (
+            Text("{first}: {second}", first=self.place, second=self.cause)
+            if self.place
+            else self.cause
+        )
+
     def __str__(self) -> str:
-        return f"{self.place}: {self.cause}" if self.place else str(self.cause)
+        return str(self.text)
 
 
 class BadInput(Exception):

@@ -35,7 +35,7 @@ MATRIX = [
     ("declarations:section", "submitted volumes", STAFF | ANALYST, STAFF),
     ("declarations:close", "draft", STAFF, STAFF),
     ("declarations:close", "submitted", STAFF | ANALYST, STAFF),
-    ("declarations:comment", "submitted", NOBODY, STAFF | ANALYST),
+    ("declarations:comment", "submitted", STAFF | ANALYST, STAFF | ANALYST),
     ("declarations:result", "submitted", STAFF | ANALYST, NOBODY),
     ("declarations:stored-result", "submitted result", STAFF | ANALYST, NOBODY),
     ("declarations:case", "submitted result", STAFF | ANALYST, NOBODY),

@@ -56,7 +56,7 @@ def year_workbook(year: int) -> bytes:
         repeat=True,
     )
     approved: list[Sequence[Decimal | None]] = []
-    for company in Company.objects.all():
+    for company in Company.objects.distributors():
         submission = submissions.get(company.pk)
         state = submission.get_state_display() if submission else Text("Not submitted")
         result = (

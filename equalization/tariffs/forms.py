@@ -11,7 +11,7 @@ from portal.tables.forms import ClosingForm, note_field
 
 class OpenDraftForm(forms.Form):
     year = forms.TypedChoiceField(choices=[(year, year) for year in YEARS], coerce=int)
-    company = forms.ModelChoiceField(Company.objects.all(), required=False)
+    company = forms.ModelChoiceField(Company.objects.distributors(), required=False)
 
 
 class PublishForm(ClosingForm):

@@ -57,7 +57,7 @@ class YearView(RoleView):
         entries = [Entry(None, published.get(None), drafts.get(None))]
         entries += [
             Entry(company, published.get(company.pk), drafts.get(company.pk))
-            for company in Company.objects.all()
+            for company in Company.objects.distributors()
         ]
         return render(
             request, "tariffs/year.html", {"year": year, "years": YEARS, "entries": entries}

@@ -7,6 +7,7 @@ from django.contrib.auth import admin as auth_admin
 from django.contrib.auth.models import Group
 from django.db.models import Model
 from django.http import HttpRequest
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from portal.companies import audit
@@ -60,9 +61,8 @@ class AuditedAdmin(admin.ModelAdmin[Managed]):
 
 
 def _rights(memberships: list[Membership], name: str) -> list[str]:
-    return [
-        f"{getattr(each, name)}{' (+submit)' if each.may_submit else ''}" for each in memberships
-    ]
+    may_submit = " ({})".format(gettext("May submit").lower())
+    return [f"{getattr(each, name)}{may_submit if each.may_submit else ''}" for each in memberships]
 
 
 class CompanyForm(forms.ModelForm[Company]):
@@ -72,8 +72,14 @@ class CompanyForm(forms.ModelForm[Company]):
 @admin.register(Company)
 class CompanyAdmin(AuditedAdmin[Company]):
     form = CompanyForm
-    list_display = ("name", "vat_number")
+    list_display = ("name", "vat_number", "kind")
+    list_filter = ("kind",)
     search_fields = ("name", "vat_number")
+
+    def get_readonly_fields(
+        self, request: HttpRequest, obj: Company | None = None
+    ) -> tuple[str, ...]:
+        return ("kind",) if obj else ()  # Its declarations or its offers depend on it.
 
     def describe(self, obj: Company) -> str:
         people = _rights(list(obj.memberships.select_related("user")), "user")
@@ -93,7 +99,11 @@ class UserAdmin(AuditedAdmin[User], auth_admin.UserAdmin):  # type: ignore[type-
         (None, {"fields": ("username", "full_name", "email", "role", "password1", "password2")}),
     )
 
+    def get_readonly_fields(self, request: HttpRequest, obj: User | None = None) -> tuple[str, ...]:
+        # So that there is always an administrator left.
+        return ("role", "is_active") if obj == request.user else ()
+
     def describe(self, obj: User) -> str:
         companies = _rights(list(obj.memberships.select_related("company")), "company")
-        state = obj.role if obj.is_active else "inactive"
+        state = obj.get_role_display() if obj.is_active else gettext("not active")
         return f"{obj.username} [{', '.join([state, *companies])}]"

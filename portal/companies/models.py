@@ -2,6 +2,7 @@ from typing import Any, ClassVar, Self
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -12,6 +13,7 @@ from portal.text import Text
 
 class Role(models.TextChoices):
     DISTRIBUTOR = "distributor", _("Distributor staff")
+    SELLER = "seller", _("Seller staff")
     ANALYST = "analyst", _("Cassa analyst")
     ADMINISTRATOR = "administrator", _("Administrator")
 
@@ -21,15 +23,23 @@ class CompanyQuerySet(models.QuerySet["Company"]):
         """Whose figures the user may read. Every query for a company's data starts here."""
         if user.is_analyst:
             return self
-        if user.is_staff:
-            return self.none()
-        return self.filter(memberships__user=user)
+        return self.filter(memberships__user=user, kind=user.role)
+
+    def distributors(self) -> Self:
+        return self.filter(kind=Company.Kind.DISTRIBUTOR)
 
 
 class Company(models.Model):
-    name = models.CharField(_("name"), max_length=200)
+    class Kind(models.TextChoices):
+        """Each is also the role of the company's staff."""
+
+        DISTRIBUTOR = "distributor", _("Distributor")
+        SELLER = "seller", _("Seller")
+
+    kind = models.CharField(_("Kind"), max_length=20, choices=Kind, default=Kind.DISTRIBUTOR)
+    name = models.CharField(_("Name"), max_length=200)
     vat_number = models.CharField(
-        _("partita IVA"), max_length=11, unique=True, validators=[validate_vat_number]
+        _("Partita IVA"), max_length=11, unique=True, validators=[validate_vat_number]
     )
 
     objects = CompanyQuerySet.as_manager()
@@ -58,13 +68,13 @@ class User(AbstractBaseUser):
     """One role each, so that whoever manages the accounts cannot also approve an amount."""
 
     username = models.CharField(
-        _("username"), max_length=150, unique=True, validators=[UnicodeUsernameValidator()]
+        _("Username"), max_length=150, unique=True, validators=[UnicodeUsernameValidator()]
     )
-    full_name = models.CharField(_("full name"), max_length=200)
-    email = models.EmailField(_("e-mail address"), blank=True)
-    role = models.CharField(_("role"), max_length=20, choices=Role, default=Role.DISTRIBUTOR)
+    full_name = models.CharField(_("Full name"), max_length=200)
+    email = models.EmailField(_("E-mail address"), blank=True)
+    role = models.CharField(_("Role"), max_length=20, choices=Role, default=Role.DISTRIBUTOR)
     is_active = models.BooleanField(
-        _("active"),
+        _("Active"),
         default=True,
         help_text=_("Users are never deleted: untick this to end their access."),
     )
@@ -114,7 +124,7 @@ class Membership(models.Model):
         Company, models.CASCADE, related_name="memberships", verbose_name=_("company")
     )
     may_submit = models.BooleanField(
-        _("may submit"),
+        _("May submit"),
         default=False,
         help_text=_("Without this, the person can fill in but not submit."),
     )
@@ -126,6 +136,11 @@ class Membership(models.Model):
 
     def __str__(self) -> str:
         return f"{self.user} · {self.company}"
+
+    def clean(self) -> None:
+        user, company = getattr(self, "user", None), getattr(self, "company", None)
+        if user and company and user.role != company.kind:
+            raise ValidationError(_("The user's role does not match this kind of company."))
 
 
 class AuditEvent(models.Model):

@@ -1,6 +1,6 @@
 """ZIP files, workbooks among them, opened within limits."""
 
-from io import BytesIO
+from typing import IO
 from zipfile import BadZipFile, ZipFile
 
 from portal.errors import BadInput
@@ -9,9 +9,9 @@ from portal.text import Text
 DAMAGED = Text("The file is damaged or incomplete. Save it again, and upload the new copy.")
 
 
-def open_archive(content: bytes, *, most_members: int, most_unpacked_mb: int) -> ZipFile:
+def open_archive(file: IO[bytes], *, most_members: int, most_unpacked_mb: int) -> ZipFile:
     try:
-        archive = ZipFile(BytesIO(content))
+        archive = ZipFile(file)
     except (BadZipFile, NotImplementedError, ValueError):
         raise BadInput.because(DAMAGED) from None
     members = archive.infolist()

@@ -1,6 +1,7 @@
 """Bytes to text, however the file was saved."""
 
 import codecs
+from typing import IO
 
 from portal.errors import BadInput
 from portal.text import Text
@@ -25,6 +26,21 @@ def decode(content: bytes) -> str:
             # Old Windows tools end a file with Ctrl-Z; joined files may repeat the mark.
             return text.lstrip("\ufeff").rstrip("\x1a")
     raise BadInput.because(Text("This is not a text file in UTF-8, UTF-16 or Windows-1252."))
+
+
+def stream_encoding(file: IO[bytes]) -> str:
+    """The same choice for a file that is too large to hold. The file is left at its start."""
+    encoding, *fallbacks = _candidates(file.read(200))
+    file.seek(0)
+    if fallbacks:
+        decoder = codecs.getincrementaldecoder(encoding)()
+        try:
+            while chunk := file.read(2**20):
+                decoder.decode(chunk)
+        except UnicodeDecodeError:
+            encoding = fallbacks[0]
+        file.seek(0)
+    return encoding
 
 
 def _candidates(content: bytes) -> list[str]:

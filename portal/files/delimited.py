@@ -3,16 +3,23 @@
 import csv
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from io import StringIO
-from itertools import islice
+from itertools import chain, islice
 
 from portal.errors import BadInput
 from portal.files.lines import Entry, Line
 from portal.text import Text
 
+TOO_MANY_FIELDS = Text(
+    "This line has more figures than columns. If a number holds the separator, as in 1,5, put it in quotation marks."
+)
+OPEN_QUOTE = Text("A quotation mark is left open, and swallows the lines after it.")
 _SEPARATORS = ";\t,|"
 _SEPARATOR_HINT = re.compile(r'\s*"?sep=(.)[^\r\n]*', re.IGNORECASE)
+# A line after the last. If it ends up inside a field, that field's quotation mark never closed.
+_END = "\0"
 _SAMPLE_LINES = 200
 _STRAY = " \t\r\n\u00a0\u200b\ufeff"
 
@@ -25,24 +32,28 @@ class Delimited:
     def lines(self) -> Iterator[Line]:
         """The lines that hold anything, numbered as an editor numbers them."""
         reader = csv.reader(
-            StringIO(self.text, newline=""),
+            chain(StringIO(self.text, newline=""), [_END]),
             delimiter=self.separator,
             skipinitialspace=self.separator != "\t",
         )
         number = 1
         try:
-            for fields in reader:
+            for fields in map(self._unwrapped, reader):
+                if fields == [_END]:
+                    return
+                if fields and fields[-1].endswith(_END):
+                    break
                 entries: dict[int, Entry] = {
                     column: text
-                    for column, field in enumerate(self._unwrapped(fields), start=1)
+                    for column, field in enumerate(fields, start=1)
                     if (text := field.strip(_STRAY))
                 }
                 if entries:
-                    yield Line(number, entries)
+                    yield Line(number, entries, separator=self.separator, width=len(fields))
                 number = reader.line_num + 1
         except csv.Error:
-            cause = Text("A field is too long to be read. Is a quotation mark left open?")
-            raise BadInput.because(cause, Text("line {line}", line=number)) from None
+            pass  # A field past the module's length limit, which has the same cause.
+        raise BadInput.because(OPEN_QUOTE, Text("line {line}", line=number))
 
     def _unwrapped(self, fields: list[str]) -> list[str]:
         """Excel, set to another separator, puts a line in one cell and saves it in quotes."""
@@ -63,7 +74,9 @@ def open_delimited(text: str, is_known: Callable[[str], bool]) -> Delimited:
             return Delimited(text, hint[1])
 
     def score(candidate: Delimited) -> tuple[int, int]:
-        lines = list(islice(candidate.lines(), _SAMPLE_LINES))
+        lines: list[Line] = []
+        with suppress(BadInput):  # It is raised again if this separator is the right one.
+            lines.extend(islice(candidate.lines(), _SAMPLE_LINES))
         known = [sum(is_known(line.word(column)) for column in line.entries) for line in lines]
         split = sum(
             count for count, line in zip(known, lines, strict=True) if len(line.entries) > 1

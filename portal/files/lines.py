@@ -24,6 +24,17 @@ class Line:
     # None in a CSV file.
     sheet: str | None = None
     formula_columns: frozenset[int] = frozenset()
+    # Of a CSV line: what separates its fields, and how many they are with the blank ones.
+    separator: str = ""
+    width: int = 0
+
+    def splits_a_number(self, column: int) -> bool:
+        """Whether this field and the next could be the halves of an unquoted `12,5` or `1,234`."""
+        return (
+            self.separator == ","
+            and self.word(column).lstrip("-").isdigit()
+            and self.word(column + 1)[:1].isdigit()
+        )
 
     def word(self, column: int) -> str:
         """A cell's text for comparing with a heading or a code, whatever its case and spaces."""

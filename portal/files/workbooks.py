@@ -32,7 +32,9 @@ class _Parser(WorkSheetParser):
 
 def workbook_lines(content: bytes) -> Iterator[Line]:
     """The rows that hold anything, sheet after sheet, hidden ones too."""
-    archive = open_archive(content, most_members=_MOST_PARTS, most_unpacked_mb=LARGEST_UNPACKED_MB)
+    archive = open_archive(
+        BytesIO(content), most_members=_MOST_PARTS, most_unpacked_mb=LARGEST_UNPACKED_MB
+    )
     _refuse_other_archives(archive)
     try:
         # Some programs write 0 for every formula, and ask Excel to calculate when it opens the file.

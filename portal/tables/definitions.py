@@ -111,7 +111,7 @@ class Cell:
     @cached_property
     def address(self) -> str:
         row = [self.row.key] if self.row else []
-        return ".".join([self.table.prefix, *row, self.column.key])
+        return ".".join(filter(None, [self.table.prefix, *row, self.column.key]))
 
     @property
     def label(self) -> Text:

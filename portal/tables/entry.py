@@ -56,8 +56,13 @@ def read_json_object(text: str | bytes) -> dict[str, Any]:
     return document
 
 
-def enter(workspace: Workspace, typed: Mapping[str, Typed]) -> dict[str, Unsaved]:
-    """Save every cell that can be saved, and return the others."""
+def enter(
+    workspace: Workspace, typed: Mapping[str, Typed], *, whole_form: bool = False
+) -> dict[str, Unsaved]:
+    """Save every cell that can be saved, and return the others.
+
+    A whole form also sends the cells that nobody touched, and those are no edits.
+    """
     cells, version = workspace.schema.cells, workspace.version
     unsaved = {}
     edits = {}
@@ -67,7 +72,8 @@ def enter(workspace: Workspace, typed: Mapping[str, Typed]) -> dict[str, Unsaved
         except Refused as refusal:
             unsaved[address] = Unsaved("wrong", entry.text, refusal.reason, entry.seen)
         else:
-            edits[address] = services.Edit(value, entry.seen)
+            if not (whole_form and value == entry.seen):
+                edits[address] = services.Edit(value, entry.seen)
     for address in services.save_cells(version, edits, workspace.user):
         cell = cells[address]
         # As the page writes it, since a pasted number may have come in the other convention.

@@ -13,7 +13,7 @@ from portal.errors import BadInput, Refused
 from portal.exact import round_half_away
 from portal.files.formats import refuse_oversize
 from portal.tables.definitions import Column
-from portal.tables.parsing import Convention, parse_cell
+from portal.tables.parsing import Convention, choose_convention, parse_cell
 from portal.tables.reading import LARGEST_FILE_MB
 from portal.tables.workspace import Remark, Workspace
 
@@ -35,7 +35,7 @@ def note_field(
 class NumberField(forms.Field):
     """A figure in an ordinary form, read as a cell of this column is."""
 
-    def __init__(self, column: Column, convention: Convention, **kwargs: Any) -> None:
+    def __init__(self, column: Column, convention: Convention | None, **kwargs: Any) -> None:
         super().__init__(
             widget=forms.TextInput({"inputmode": "decimal", "autocomplete": "off"}), **kwargs
         )
@@ -122,7 +122,11 @@ class YearlyMeanForm(forms.Form):
 
     def __init__(self, column: Column, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        convention = Convention.of_language(self.data.get("page_language", ""))
+        # The twelve are usually pasted, so they show by their own numbers how they are written.
+        texts = [self.data.get(f"month_{number}", "") for number in MONTHS]
+        convention = choose_convention(
+            texts, Convention.of_language(self.data.get("page_language", ""))
+        )
         for number, month in MONTHS.items():
             self.fields[f"month_{number}"] = NumberField(column, convention, label=month)
 

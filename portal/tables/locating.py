@@ -13,6 +13,7 @@ from difflib import get_close_matches
 from itertools import groupby
 
 from portal.errors import Problem, excerpt
+from portal.files.delimited import OPEN_QUOTE, TOO_MANY_FIELDS
 from portal.files.lines import Line
 from portal.tables.definitions import Cell, Schema
 from portal.tables.parsing import readings
@@ -38,6 +39,7 @@ class Spot:
 class _Heading:
     address_column: int
     columns: dict[int, str]
+    implied: bool = False
 
 
 class Locator:
@@ -50,6 +52,7 @@ class Locator:
             if cell.row:
                 code, _, key = address.rpartition(".")
                 self._rows.setdefault(code, {})[key] = cell
+        self._spellings = {_letters(address) for address in self._cells}
         self._suggestions_left = _MOST_SUGGESTIONS
 
     def knows(self, word: str) -> bool:
@@ -61,10 +64,8 @@ class Locator:
             for line in sheet:
                 if found := self._heading_in(line):
                     heading = found
-                elif heading:
+                elif heading := heading or self._implied_heading(line):
                     yield from self._under_heading(line, heading)
-                else:
-                    yield from self._without_heading(line)
 
     def _heading_in(self, line: Line) -> _Heading | None:
         words = {column: line.word(column) for column in line.entries}
@@ -76,28 +77,33 @@ class Locator:
             {column: "value" if word in _VALUE_WORDS else word for column, word in words.items()},
         )
 
-    def _without_heading(self, line: Line) -> Iterator[Spot | Problem]:
-        """A title, or a line of a bare `address,value` list."""
+    def _implied_heading(self, line: Line) -> _Heading | None:
+        """For the first line of a bare `address,value` list. None for a title."""
         for column in line.entries:
             word = line.word(column)
+            misspelt = _LIKE_AN_ADDRESS.fullmatch(word) or _letters(word) in self._spellings
             if (
                 word in self._cells
                 or word in self._rows
-                or (_LIKE_AN_ADDRESS.fullmatch(word) and _is_figure(line, column + 1))
+                or (misspelt and _is_figure(line, column + 1))
             ):
-                yield from self._under_heading(
-                    line, _Heading(column, {column: "address", column + 1: "value"})
-                )
-                return
+                return _Heading(column, {column: "address", column + 1: "value"}, implied=True)
+        return None
 
     def _under_heading(self, line: Line, heading: _Heading) -> Iterator[Spot | Problem]:
         code = line.word(heading.address_column)
-        if code in self._cells:
+        if swallowing := [column for column in line.entries if self._holds_lines(line, column)]:
+            yield Problem(line.place(swallowing[0]), OPEN_QUOTE)
+        elif code in self._cells:
             yield from self._spots(line, heading, {"value": self._cells[code]})
         elif code in self._rows:
             yield from self._spots(line, heading, self._rows[code])
         elif problem := self._unplaced(line, heading):
             yield problem
+
+    def _holds_lines(self, line: Line, column: int) -> bool:
+        later_lines = str(line.entries[column]).casefold().splitlines()[1:]
+        return line.sheet is None and any(map(self._starts_with_code, later_lines))
 
     def _spots(
         self, line: Line, heading: _Heading, cells: dict[str, Cell]
@@ -118,12 +124,17 @@ class Locator:
                 keys=", ".join(lacking),
             )
             yield Problem(line.place(others[0] if others else heading.address_column), cause)
-        elif unheaded and line.sheet is None:
-            # Beside a workbook's table it is someone's working. In a CSV it is half a number.
+        elif split := [
+            column for column in others if column - 1 in placed and line.splits_a_number(column - 1)
+        ]:
+            yield Problem(line.place(split[0]), TOO_MANY_FIELDS)
+        elif unheaded and heading.implied:
             cause = Text(
-                "This line has more figures than columns. If a number holds the separator, as in 1,5, put it in quotation marks."
+                "This line has several figures, and no heading says which counts. Name its column “value”."
             )
             yield Problem(line.place(unheaded[0]), cause)
+        elif unheaded and line.sheet is None:  # Beside a workbook's table it is someone's working.
+            yield Problem(line.place(unheaded[0]), TOO_MANY_FIELDS)
         else:
             yield from (Spot(cell, line, column) for column, cell in placed.items())
 
@@ -144,7 +155,8 @@ class Locator:
         ]
         if _LIKE_AN_ADDRESS.fullmatch(code) and len(line.entries) > 1:
             return Problem(line.place(heading.address_column), self._unknown(line, heading))
-        is_total = any(_TOTAL.match(line.word(column)) for column in line.entries)
+        labels = [code] if code else [line.word(column) for column in line.entries]
+        is_total = any(map(_TOTAL.match, labels))
         if is_total or set(figures) <= line.formula_columns:
             return None
         if code:
@@ -155,7 +167,7 @@ class Locator:
         )
 
     def _starts_with_code(self, word: str) -> bool:
-        code = re.split(r"[,;|]", word, maxsplit=1)[0]
+        code = re.split(r"[,;|\t]", word, maxsplit=1)[0]
         return code in self._cells or code in self._rows
 
     def _unknown(self, line: Line, heading: _Heading) -> Text:
@@ -174,3 +186,7 @@ class Locator:
 def _is_figure(line: Line, column: int) -> bool:
     entry = line.entries.get(column)
     return isinstance(entry, Decimal) or (isinstance(entry, str) and bool(readings(entry)))
+
+
+def _letters(word: str) -> str:
+    return re.sub(r"[\W_]", "", word)

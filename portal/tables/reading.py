@@ -48,6 +48,7 @@ def read_tables(
             "No addresses with values were found. Use the template, or a CSV file with the columns address and value."
         )
         return Reading(problems=[Problem("", cause)])
+    found += _stamped_sheets_without_codes(lines, found)
     entries = [spot.line.entries.get(spot.column) for spot in found if isinstance(spot, Spot)]
     texts = [entry for entry in entries if isinstance(entry, str)]
     convention = convention or choose_convention(
@@ -102,6 +103,21 @@ def _check_stamps(lines: Sequence[Line], expected: Stamp) -> bool:
     if problems:
         raise BadInput(problems)
     return bool(places)
+
+
+def _stamped_sheets_without_codes(
+    lines: Sequence[Line], found: Sequence[Spot | Problem]
+) -> list[Problem]:
+    read = {spot.line.sheet for spot in found if isinstance(spot, Spot)}
+    cause = Text(
+        "This sheet has lost its grey codes, so its figures cannot be placed. Copy them into a new template."
+    )
+    return [
+        Problem(line.place(column), cause)
+        for line in lines
+        for column in line.entries
+        if line.sheet not in read and Stamp.read(line.word(column))
+    ]
 
 
 def _read_spot(

@@ -80,7 +80,7 @@ def save_cells(
     for address, edit in edits.items():
         current = version.stored_values.get(address, "")
         wanted, seen = as_text(edit.value), as_text(edit.seen)
-        if wanted in (seen, current):
+        if wanted == current:
             continue
         if current != seen:
             conflicts.add(address)

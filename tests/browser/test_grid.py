@@ -25,6 +25,7 @@ def cell(page, address):
 
 
 def values(page):
+    page.evaluate("document.activeElement.blur()")
     return page.locator(".grid input").evaluate_all("fields => fields.map(field => field.value)")
 
 
@@ -71,7 +72,7 @@ def test_a_whole_section_is_filled_by_paste(visit_with_clipboard):
     page = start(visit_with_clipboard("distributor10"), 2021, "Volumes")
     italian_block = "".join(f"{row},5\t{row}.000\t1.000.0{row:02}\r\n" for row in range(1, 17))
     paste(page, "volumes.TD.power", italian_block)
-    shows(page, "Nothing was pasted")
+    shows(page, "past the edge of the table")
     paste(page, "volumes.TD.points", italian_block)
     shows(page, SAVED)
     pasted = [
@@ -79,7 +80,11 @@ def test_a_whole_section_is_filled_by_paste(visit_with_clipboard):
     ]
     assert values(page) == pasted
 
-    paste(page, "volumes.TD.points", "Class\tPoints\tPower\nMTA1\t7\t8\nbtip\t5\t\nTotal\t12\t8\n")
+    for doubtful in ("n/a\tn/a\n1\t2\n", "Homes\t1\t2\nBTIP\t3\t4\n"):
+        page.reload()
+        paste(page, "volumes.TD.points", doubtful)
+        shows(page, "labels that are not this table's")
+    paste(page, "volumes.TD.points", "Class\tPower\tPoints\nMTA1\t8\t7\nbtip\t\t5\nTotal\t8\t12\n")
     expect(cell(page, "volumes.MTA1.power")).to_have_attribute("data-state", "saved")
     assert (values(page)[3:6], values(page)[30:32]) == (["5", "", "1,000,002"], ["7", "8"])
     page.get_by_role("button", name="Undo the paste").click()
@@ -104,6 +109,14 @@ def test_mistakes_show_at_once_and_the_estimate_follows(visit):
     enter(page, "volumes.TD.points", "21000")
     expect(page.get_by_text("About a thousandth")).to_be_hidden()
     expect(estimate).not_to_have_text(before)
+
+    for key in ("ArrowUp", "F2", "Backspace", "Enter"):
+        page.keyboard.press(key)
+    expect(field(page, "volumes.TD.points")).to_have_value("2,100")
+
+    enter(page, "volumes.TD.power", "x")
+    page.get_by_role("link", name="Check and submit").click()
+    expect(page.get_by_role("button", name="Submit to the Cassa")).to_be_disabled()
 
 
 def test_a_dropped_connection_and_an_expired_login_lose_nothing(visit):
@@ -152,6 +165,9 @@ def test_a_cell_opens_for_its_mean_its_history_and_a_comment(visit_with_clipboar
     cell(page, "volumes.TD.points").get_by_role("link").click()
     expect(page.get_by_role("dialog")).to_contain_text("— → 106.5")
     page.get_by_label("Add a comment").fill("From the billing system")
+    page.keyboard.press("Escape")
+    field(page, "volumes.TD.points").press("Alt+Enter")
+    expect(page.get_by_label("Add a comment")).to_have_value("From the billing system")
     page.get_by_role("button", name="Send the comment").click()
     expect(cell(page, "volumes.TD.points").get_by_role("link")).to_have_text("1")
 

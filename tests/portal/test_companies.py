@@ -1,5 +1,6 @@
 import pytest
 from django.contrib import admin
+from django.core.exceptions import ValidationError
 from django.test import Client
 
 from portal.companies.models import AuditEvent, Company, Membership, User
@@ -12,7 +13,7 @@ NO_MEMBERSHIPS = {"memberships-TOTAL_FORMS": 0, "memberships-INITIAL_FORMS": 0}
 def add_company(client, vat_number):
     return client.post(
         "/admin/companies/company/add/",
-        {"name": "Rete Tre", "vat_number": vat_number, **NO_MEMBERSHIPS},
+        {"name": "Rete Tre", "kind": "distributor", "vat_number": vat_number, **NO_MEMBERSHIPS},
     )
 
 
@@ -65,7 +66,10 @@ def test_the_administrator_adds_a_user_who_works_for_two_companies(world, as_use
         True,
         False,
     )
-    assert str(AuditEvent.objects.get()) == "Added both [distributor, Rete Uno (+submit), Rete Due]"
+    assert (
+        str(AuditEvent.objects.get())
+        == "Added both [Distributor staff, Rete Uno (may submit), Rete Due]"
+    )
 
 
 def test_the_admin_holds_only_companies_and_users_and_deletes_neither(world, as_user):
@@ -116,3 +120,15 @@ def test_the_language_follows_the_browser_until_it_is_switched(db):
     assert "Sign in" in text_of(
         client.post("/language/", {"language": "en", "next": "/login/"}, follow=True)
     )
+
+
+def test_an_administrator_cannot_lock_themselves_out(world, as_user):
+    form = {"username": "admin", "full_name": "Admin", "role": "analyst", **NO_MEMBERSHIPS}
+    as_user(world.admin).post(f"/admin/companies/user/{world.admin.pk}/change/", form)
+    world.admin.refresh_from_db()
+    assert (world.admin.is_staff, world.admin.is_active) == (True, True)
+
+
+def test_only_a_companys_kind_of_staff_can_work_for_it(world):
+    with pytest.raises(ValidationError, match="does not match"):
+        Membership(user=world.analyst, company=world.company).full_clean()

@@ -92,3 +92,13 @@ def test_checks_progress_and_the_estimate_follow_the_saves(world, as_user, save,
     assert "878,400 kWh" in answer["remarks"]["volumes.TD.points"]  # 100 kW for a leap year
     assert "3/48" in answer["progress"]
     assert "79,070.04" in answer["aside"]  # 15,270.04 + 2,900 kW × 22
+
+
+def test_retyping_the_old_value_over_a_colleagues_change_is_a_conflict(save):
+    save({"volumes.TD.points": entry("7", seen="1000")})
+    assert (
+        save({"volumes.TD.points": entry("1000", seen="1000")}).json()["cells"][
+            "volumes.TD.points"
+        ]["state"]
+        == "conflict"
+    )

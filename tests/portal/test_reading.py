@@ -296,6 +296,36 @@ def test_a_placeholder_zero_is_not_taken_for_a_formulas_result():
     assert "no stored result" in problems_of(content)[0]
 
 
+def bare_workbook(*rows):
+    def replace_all(sheet):
+        sheet.delete_rows(1, 100)
+        for number, row in enumerate(rows, start=1):
+            for column, value in enumerate(row, start=1):
+                sheet.cell(number, column, value)
+
+    return edited(replace_all)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("address,value,note\nrtn.power,47838,17", "more figures than columns"),
+        ("address,value,unit\nrtn.energy,1,234,kWh", "more figures than columns"),
+        ("rtn_power;100\nrtn.energy;5", "Is it rtn.power?"),
+        ("rtn.energy;5\nmeters;100", "no “meters”"),
+        ("address;value;note\nrtn power;100;totale annuo", "Is it rtn.power?"),
+        ('address;value;note\nrtn.power;5;"da 3\nrtn.energy;6;', "quotation mark is left open"),
+        ('rtn.power;5;"da 3\nrtn.energy;6;\nmeters.in_2010;7;3"', "quotation mark is left open"),
+        (bare_workbook(["Indirizzo", "2023", "2024"], ["rtn.power", 100, 200]), "several figures"),
+        (edited(lambda sheet: sheet.delete_cols(2)), "lost its grey codes"),
+    ],
+    ids=lambda value: str(value)[:30],
+)
+def test_a_figure_is_never_cut_or_skipped_in_silence(content, cause):
+    (problem,) = problems_of(content)
+    assert cause in problem
+
+
 def test_a_column_that_lost_its_code_is_not_skipped():
     assert "which column is “energy”" in problems_of(typed(E8=None))[0]
 
@@ -334,7 +364,7 @@ UNREADABLE = {
     "is empty": b" \n",
     "columns address and value": b"address\nrtn.power\n",
     "No addresses with values": b"name,amount\nTD,5\n",
-    "quotation mark left open": b'rtn.power,"1\n' + b"rtn.energy,2\n" * 20_000,
+    "quotation mark is left open": b'rtn.power,"1\n' + b"rtn.energy,2\n" * 15_000,
     "larger than 5 MB": bytes(5 * 2**20 + 1),
     "Unpacked, the file is larger than 20 MB": repacked(
         typed(), extra=[("xl/padding", bytes(21 * 2**20))]

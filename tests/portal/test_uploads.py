@@ -167,3 +167,12 @@ def test_twelve_month_end_figures_become_the_yearly_mean(clerk, draft):
     clerk.post(url, mean_form(["1.000"] * 11 + ["1.008"]))
     draft.refresh_from_db()
     assert draft.stored_values["volumes.TD.points"] == "1000.666667"
+
+
+def test_pasted_months_are_read_by_their_own_numbers(clerk, draft):
+    clerk.post(
+        f"/declarations/{draft.pk}/cells/volumes.TD.points/",
+        mean_form(["1,200"] * 11 + ["1,206.0"]),
+    )
+    draft.refresh_from_db()
+    assert draft.stored_values["volumes.TD.points"] == "1200.5"

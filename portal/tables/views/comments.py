@@ -12,6 +12,9 @@ from portal.tables.workspace import Workspace
 class CommentView(WorkspaceView[Workspace]):
     """A comment on the whole document."""
 
+    def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
+        return redirect(self.workspace.url() + "#comments")
+
     def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
         form = CommentForm(request.POST)
         if not form.is_valid():

@@ -44,7 +44,7 @@ class SectionView(SectionBase):
         self.require_editor()
         typed = self.typed()
         try:
-            unsaved = enter(self.workspace, typed)
+            unsaved = enter(self.workspace, typed, whole_form=True)
         except Refused as refusal:
             messages.error(request, str(refusal))
             return self.show(self.not_saved(typed), status=409)

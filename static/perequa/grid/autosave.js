@@ -23,7 +23,7 @@ export class Autosave {
     this.#stored = Object.fromEntries(
       Object.entries(JSON.parse(form.elements.seen.value)).map(([address, seen]) => {
         const field = this.#field(address);
-        return [address, { seen, text: field.closest("td").dataset.state ? null : field.value }];
+        return [address, { seen, text: field.closest("td").dataset.state ? null : servedText(field) }];
       }),
     );
     this.#listen();
@@ -54,7 +54,7 @@ export class Autosave {
     const { text } = this.#stored[field.name];
     if (!this.#entries.has(field.name) || text === null || field.closest("td").dataset.state === "saving") return;
     this.#release(field.name);
-    showText(field, text);
+    this.#showStored(field);
     showCell(field, "");
     this.#showOutcome();
   }
@@ -82,13 +82,22 @@ export class Autosave {
   }
 
   #restore() {
-    const mine = this.unsent.all().filter(([address]) => this.#field(address));
-    for (const [address, entry] of mine) {
+    const fields = [...this.form.querySelectorAll(FIELDS)];
+    // Typed before this script had loaded.
+    for (const field of fields.filter((field) => field.value !== servedText(field))) this.edit(field);
+    for (const [address, entry] of this.unsent.all().filter(([address]) => this.#field(address))) {
       this.#entries.set(address, entry);
       showText(this.#field(address), entry.text);
       showCell(this.#field(address), "");
     }
-    this.commit(mine.map(([address]) => this.#field(address)));
+    this.commit(fields.filter((field) => field !== document.activeElement));
+  }
+
+  /** Show a saved value. While it has the focus it has no thousands marks, which an edit would turn into a decimal point. */
+  #showStored(field, focused = field === document.activeElement) {
+    const { text } = this.#stored[field.name];
+    if (text === null || this.#entries.has(field.name)) return;
+    showText(field, focused ? text.replaceAll(document.documentElement.lang === "it" ? "." : ",", "") : text);
   }
 
   #listen() {
@@ -96,7 +105,11 @@ export class Autosave {
       this.form.addEventListener(type, (event) => event.target.matches(FIELDS) && handle(event.target));
     onField("input", (field) => this.edit(field));
     onField("change", (field) => this.commit([field]));
-    onField("focusout", (field) => this.commit([field]));
+    onField("focusin", (field) => this.#showStored(field, true));
+    onField("focusout", (field) => {
+      this.commit([field]);
+      this.#showStored(field, false);
+    });
     this.form.addEventListener("click", ({ target }) => target.dataset.keep && this.#settleConflict(target));
     this.form.addEventListener("submit", (event) => this.#submitWhenSaved(event));
     document.addEventListener("click", (event) => this.#followWhenSaved(event));
@@ -193,11 +206,11 @@ export class Autosave {
         showCell(field, state, message);
       } else if (state === "saved" || this.#stored[address].text !== null) {
         this.#stored[address] = { seen, text };
-        showText(field, text);
         if (state === "saved") {
           this.#release(address);
           showCell(field, state, message);
         }
+        this.#showStored(field);
       }
     }
     showTotals(totals);
@@ -212,4 +225,8 @@ export class Autosave {
     const answer = await fetch(this.form.dataset.live).then((response) => response.json()).catch(() => null);
     if (answer && turn === this.#refreshes) showConsequences(answer);
   }
+}
+
+function servedText(field) {
+  return field.defaultValue ?? field.querySelector("[selected]")?.value ?? "";
 }

@@ -1,4 +1,5 @@
 // A cell's page opens over the grid.
+import { restoreNotes } from "../notes.js";
 
 export function enableCellDialog(whenSaved) {
   const dialog = document.getElementById("cell-dialog");
@@ -13,6 +14,7 @@ export function enableCellDialog(whenSaved) {
     // Such as the sign-in page: let the browser show whatever came instead.
     if (!panel) return location.assign(link.href);
     dialog.lastElementChild.replaceChildren(panel);
+    restoreNotes(panel);
     dialog.showModal();
   });
   dialog.addEventListener("click", ({ target }) => target.closest("a") && dialog.close());

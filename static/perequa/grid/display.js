@@ -1,7 +1,7 @@
 // Everything that autosaving shows on the page.
 
 export const FIELDS = ".grid input, .grid select";
-const TONES = { saved: "success", wrong: "error", closed: "error", overflow: "error", offline: "warning", "signed-out": "warning" };
+const TONES = { saved: "success", wrong: "error", closed: "error", overflow: "error", "unknown-words": "error", offline: "warning", "signed-out": "warning" };
 
 export function showCell(field, state, message = "") {
   const cell = field.closest("td");

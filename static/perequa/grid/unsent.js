@@ -31,6 +31,7 @@ export function showUnsentElsewhere(unsent) {
     notice.append(" ", Object.assign(document.createElement("a"), { href, textContent }));
   }
   notice.hidden = pages.size === 0;
+  for (const button of document.querySelectorAll("[data-freezes]")) button.disabled ||= !notice.hidden;
 }
 
 // Storage can be switched off or full. The page then still holds the text, and warns on leaving.
