@@ -1,1 +1,1 @@
-"""Retail offers and their price indicators. Not implemented."""
+"""Retail offers, and their price indicators."""

@@ -28,6 +28,7 @@ INSTALLED_APPS = [
     "equalization.settlement",
     "equalization.review",
     "equalization.demonstration",
+    "offers",
     "portal.apps.AdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",

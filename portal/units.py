@@ -16,6 +16,12 @@ class Unit(StrEnum):
     CENTS_PER_KW = "cents/kW"
     CENTS_PER_KWH = "cents/kWh"
     CENTS_PER_KVARH = "cents/kVArh"
+    EURO_PER_YEAR = "euro/year"
+    EURO_PER_KW = "euro/kW"
+    EURO_PER_KWH = "euro/kWh"
+    EURO_PER_SMC = "euro/Smc"
+    PERCENT = "percent"
+    RATIO = "ratio"
     FLAG = "flag"
 
     @property
@@ -43,6 +49,18 @@ _LABELS = {
     Unit.CENTS_PER_KW: Text("c€/kW/year"),
     Unit.CENTS_PER_KWH: Text.verbatim("c€/kWh"),
     Unit.CENTS_PER_KVARH: Text.verbatim("c€/kVArh"),
+    Unit.EURO_PER_YEAR: Text("€/year"),
+    Unit.EURO_PER_KW: Text.verbatim("€/kW"),
+    Unit.EURO_PER_KWH: Text.verbatim("€/kWh"),
+    Unit.EURO_PER_SMC: Text.verbatim("€/Smc"),
+    Unit.PERCENT: Text.verbatim("%"),
+    Unit.RATIO: Text.verbatim(""),
     Unit.FLAG: Text.verbatim(""),
 }
-_DECIMALS = {Unit.EURO: 2, Unit.CENTS_PER_POINT: 2, Unit.CENTS_PER_KW: 2}
+_DECIMALS = {
+    Unit.EURO: 2,
+    Unit.EURO_PER_YEAR: 2,
+    Unit.EURO_PER_KW: 2,
+    Unit.CENTS_PER_POINT: 2,
+    Unit.CENTS_PER_KW: 2,
+}

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 
 from portal.formulas.terms import Figure, Input, Op, Term
 from portal.text import Text, spell
+from portal.units import Unit
 
 _BINDING = {Op.SUM: 1, Op.NEGATIVE: 1, Op.PRODUCT: 2, Op.QUOTIENT: 2}
 _TIGHTEST = 3
@@ -101,5 +102,6 @@ class Numbers(Symbols):
             return super().leaf(term)
         if term.value is None:
             return "?"
-        text = term.unit.spell(term.value, most=20 if isinstance(term, Input) else 4)
+        decimals = 4 if term.unit is Unit.EURO else 8
+        text = term.unit.spell(term.value, most=20 if isinstance(term, Input) else decimals)
         return f"({text})" if term.value < 0 else text

@@ -47,6 +47,9 @@ class Term:
     def __sub__(self, other: "Operand") -> "Term":
         return self + -as_term(other)
 
+    def __rsub__(self, other: "Operand") -> "Term":
+        return as_term(other) - self
+
     def __neg__(self) -> "Term":
         return _apply(Op.NEGATIVE, [self], lambda values: -values[0])
 

@@ -1,0 +1,77 @@
+"""The sentence for an indexed price on the scheda sintetica, which is always in Italian."""
+
+from decimal import Decimal
+
+from offers.indicators import bands
+from offers.indicators.arithmetic import six_decimals
+from offers.indicators.context import Context, Rules
+from offers.indicators.offer import Index, Offer
+from offers.indicators.results import Indicators, Level, N
+from portal.text import Text
+
+_CODES = {
+    "PUN": ("01", "08", "12"),
+    "TTF": ("02", "09", "13"),
+    "PSV": ("03", "10", "14"),
+    "Psbil": ("04", "11", "15"),
+    "PE": ("05",),
+    "Cmem": ("06",),
+    "Pfor": ("07",),
+}
+INDEX_NAMES = {code: name for name, codes in _CODES.items() for code in codes}
+_UNNAMED = "Indice"
+
+
+def indices_of(offer: Offer, on_tutela: bool, rules: Rules) -> tuple[Index, ...]:
+    if offer.placet:
+        name = "PUN" if not offer.is_gas else "TTF" if rules is Rules.V1_02 else "PSV"
+    elif on_tutela:
+        name = "Cmem" if offer.is_gas else "PE"
+    else:
+        return offer.indices
+    return (Index(_CODES[name][0]),)
+
+
+def index_name(index: Index) -> str:
+    return INDEX_NAMES.get(index.code) or index.other_name or _UNNAMED
+
+
+def index_words(indices: tuple[Index, ...], context: Context, result: Indicators[N]) -> str:
+    """`PUN × 1,102`"""
+    if not indices:
+        result.say(Level.WARNING, Text("The offer does not name its index."))
+        return _UNNAMED
+    words = []
+    for index in indices:
+        text = index_name(index)
+        if index.coefficient is not None:
+            if text == "PUN":
+                result.say(
+                    Level.NOTE,
+                    Text("The offer's own coefficient stands in place of (1 + λ) on PUN."),
+                )
+            text += f" × {_italian(index.coefficient)}"
+        elif text == "PUN":
+            losses = context.parameters.get("lambda")
+            text += " × (1 + λ)" if losses is None else f" × {_italian(1 + losses)}"
+        if index.band in bands.OF_PRICE and len(indices) > 1:
+            text += f" in {bands.name(bands.OF_PRICE[index.band])}"
+        words.append(text)
+    return words[0] if len(words) == 1 else f"({' + '.join(words)})"
+
+
+def sentence(index: str, indexed: Decimal, cut: Decimal, ic: Decimal, is_gas: bool) -> str:
+    """`PUN × 1,102 − 5,5% PUN × 1,102 + 0,2178 €/kWh`"""
+    share = _italian(indexed * 100)
+    text = index if share == "100" else f"{share}% {index}"
+    if cut:
+        text += f" {_sign(-cut)} {_italian(abs(cut) * 100)}% {index}"
+    return f"{text} {_sign(ic)} {_italian(abs(ic))} €/{'Smc' if is_gas else 'kWh'}"
+
+
+def _sign(value: Decimal) -> str:
+    return "−" if value < 0 else "+"
+
+
+def _italian(value: Decimal) -> str:
+    return f"{six_decimals(value):f}".rstrip("0").rstrip(".").replace(".", ",")

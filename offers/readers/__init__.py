@@ -1,0 +1,1 @@
+"""Files of offers and of parameters, into the structures of `offers.indicators`. No Django."""

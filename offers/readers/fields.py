@@ -1,0 +1,124 @@
+"""The fields that XML and CSV offers share, read with the same tolerance."""
+
+import re
+from collections.abc import Callable
+from datetime import date
+from decimal import Decimal
+from functools import lru_cache
+from typing import NamedTuple
+
+from portal.errors import Refused, excerpt
+from portal.exact import exact_text
+from portal.files.dates import parse_date
+from portal.tables.parsing import Convention, readings
+from portal.text import Text
+
+LONGEST_CODE = 64
+# The specification allows six digits and six decimals.
+_PRICE_LIMIT = 10**6
+_MOST_DECIMALS = 20
+_FISCAL_CODE = re.compile(r"[0-9A-Z]{11,16}")
+
+
+class Rejected(NamedTuple):
+    """A record that is too broken to price."""
+
+    vat_number: str
+    code: str
+    reason: Text
+
+
+def wrong(field: str, cause: Text) -> Refused:
+    return Refused(Text("{first}: {second}", first=field, second=cause))
+
+
+def missing(field: str) -> Refused:
+    return Refused(Text("{field} is missing.", field=field))
+
+
+@lru_cache(maxsize=1024)
+def code(text: str | None) -> str:
+    """A two-digit code, which a spreadsheet may have cut to one digit."""
+    text = (text or "").strip()[:8]
+    return text.zfill(2) if text else ""
+
+
+@lru_cache(maxsize=1024)
+def vat_number(text: str) -> str:
+    """With the leading zeros that a spreadsheet drops."""
+    number = "".join(text.split()).upper().lstrip("'").removeprefix("IT")
+    return number.zfill(11) if number.isdigit() else excerpt(number, 16)
+
+
+def check_identity(vat: str, offer_code: str) -> None:
+    if not vat:
+        raise missing("PIVA_UTENTE")
+    if not _FISCAL_CODE.fullmatch(vat):
+        raise wrong(
+            "PIVA_UTENTE",
+            Text("“{text}” is not a partita IVA. In Excel, format that column as text.", text=vat),
+        )
+    if not offer_code:
+        raise missing("COD_OFFERTA")
+    if len(offer_code) > LONGEST_CODE or not offer_code.isprintable():
+        raise wrong(
+            "COD_OFFERTA",
+            Text("“{text}” is too long, or not plain text.", text=excerpt(offer_code)),
+        )
+
+
+@lru_cache(maxsize=8192)
+def _readings(text: str) -> dict[Convention, Decimal]:
+    # Normalised, so that 0.020 and 0.02 make the same offer.
+    found = readings(text).items()
+    return {
+        convention: Decimal(exact_text(value))
+        for convention, value in found
+        if -int(value.as_tuple().exponent) <= _MOST_DECIMALS
+    }
+
+
+def price(
+    field: str, text: str, convention_of_file: Callable[[], Convention | None] = lambda: None
+) -> Decimal:
+    """These formats have no thousands marks, so a lone mark starts the decimals.
+
+    The exception is a file that a spreadsheet has written all over in one convention.
+    """
+    found = _readings(text)
+    if not found:
+        raise wrong(field, Text("“{text}” is not a number.", text=excerpt(text.strip())))
+    value, *others = found.values()
+    if others and others[0] != value:
+        value = found[convention_of_file() or Convention("," if "," in text else ".")]
+    if abs(value) >= _PRICE_LIMIT:
+        raise wrong(
+            field,
+            Text(
+                "“{text}” is too large for a price. Did a spreadsheet take the decimal point for a thousands mark?",
+                text=excerpt(text.strip()),
+            ),
+        )
+    return value
+
+
+def whole_number(field: str, text: str) -> int:
+    values = set(_readings(text).values())
+    if len(values) != 1 or (value := values.pop()) != int(value):
+        raise wrong(
+            field,
+            Text(
+                "“{text}” is not a whole number without thousands marks.",
+                text=excerpt(text.strip()),
+            ),
+        )
+    return int(value)
+
+
+def validity(start: str, end: str, flaws: list[str]) -> tuple[date | None, date | None]:
+    """The dates change no price, so a bad one is only a flaw."""
+    first, last = parse_date(start), parse_date(end)
+    if first and last and last < first:
+        last = None
+    flaws += [field for field, day in (("DATA_INIZIO", first), ("DATA_FINE", last)) if day is None]
+    return first, last

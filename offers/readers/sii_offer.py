@@ -1,0 +1,306 @@
+"""One free-market offer of the SII's XML."""
+
+import re
+from collections import defaultdict
+from decimal import Decimal
+from enum import StrEnum
+from functools import lru_cache
+from typing import TypeVar
+
+from lxml.etree import _Element as Element
+
+from offers.indicators import bands, regulated
+from offers.indicators.offer import (
+    Component,
+    Customer,
+    Discount,
+    DiscountKind,
+    Dispatching,
+    Index,
+    Market,
+    Offer,
+    Period,
+    Price,
+    PriceUnit,
+    Pricing,
+)
+from offers.readers import fields
+from offers.readers.fields import Rejected, missing, wrong
+from portal.errors import Refused, excerpt
+from portal.text import Text
+
+Code = TypeVar("Code", bound=StrEnum)
+
+OFFICIAL_CODE_LENGTH = 32
+# Far above any real offer. Pricing takes time with the square of the rows.
+MOST_PRICE_ROWS = 500
+_OPTIONAL, _GREEN, _LATER, _AFTER_VAT, _UNCONDITIONAL = "02", "06", "03", "02", "00"
+_MONTH_AND_YEAR = re.compile(r"(?:\d\d?[/.-])?(\d\d?)[/.-](\d{4})")
+
+
+@lru_cache(maxsize=1024)
+def local_name(tag: str) -> str:
+    """Without its namespace or prefix, and in capitals: the specification itself mixes cases."""
+    return tag.rpartition("}")[2].rpartition(":")[2].upper()
+
+
+class Node:
+    """An element's children by name. The same tag means different things under different parents."""
+
+    __slots__ = ("_children", "_name")
+
+    def __init__(self, element: Element | None, name: str) -> None:
+        self._name = name
+        self._children: dict[str, list[Element]] = defaultdict(list)
+        for child in element if element is not None else ():
+            self._children[local_name(child.tag)].append(child)  # type: ignore[arg-type]
+
+    def nodes(self, name: str) -> list["Node"]:
+        return [Node(child, name) for child in self._children.get(name, ()) if len(child)]
+
+    def node(self, name: str) -> "Node":
+        found = self.nodes(name)
+        if len(found) > 1:
+            raise wrong(name, Text("It is given more than once."))
+        return found[0] if found else Node(None, name)
+
+    def texts(self, name: str) -> list[str]:
+        return [
+            text for child in self._children.get(name, ()) if (text := (child.text or "").strip())
+        ]
+
+    def text(self, name: str) -> str:
+        children = self._children.get(name)
+        if not children:
+            return ""
+        if len(children) == 1:
+            return (children[0].text or "").strip()
+        first, *others = self.texts(name) or [""]
+        if any(other != first for other in others):
+            raise wrong(self.path(name), Text("It is given more than once."))
+        return first
+
+    def code(self, name: str) -> str:
+        return fields.code(self.text(name))
+
+    def choice(self, name: str, choices: type[Code]) -> Code:
+        code = self.code(name)
+        if (member := _members(choices).get(code)) is None:
+            raise (
+                wrong(self.path(name), Text("Code {code} is not known.", code=excerpt(code)))
+                if code
+                else missing(self.path(name))
+            )
+        return member  # type: ignore[return-value]
+
+    def limit(self, name: str) -> int | None:
+        if not (text := self.text(name)):
+            return None
+        if (limit := fields.whole_number(self.path(name), text)) < 0:
+            raise wrong(self.path(name), Text("This figure cannot be negative."))
+        return limit
+
+    def path(self, name: str) -> str:
+        return f"{self._name}/{name}"
+
+
+@lru_cache
+def _members(choices: type[StrEnum]) -> dict[str, StrEnum]:
+    return {member.value: member for member in choices}
+
+
+def read_offer(element: Element) -> Offer | Rejected:
+    root = Node(element, "Offerta")
+    vat = code = ""
+    try:
+        identity = root.node("IDENTIFICATIVIOFFERTA")
+        vat, code = fields.vat_number(identity.text("PIVA_UTENTE")), identity.text("COD_OFFERTA")
+        fields.check_identity(vat, code)
+        return _offer(root, vat, code)
+    except Refused as refusal:
+        return Rejected(vat, excerpt(code, fields.LONGEST_CODE - 1), refusal.reason)
+
+
+def _offer(root: Node, vat: str, code: str) -> Offer:
+    details, dates = root.node("DETTAGLIOOFFERTA"), root.node("VALIDITAOFFERTA")
+    flaws = [] if len(code) == OFFICIAL_CODE_LENGTH else ["COD_OFFERTA"]
+    url = details.node("CONTATTI").text("URL_OFFERTA")
+    if not url:
+        flaws.append("URL_OFFERTA")
+    market, pricing = (
+        details.choice("TIPO_MERCATO", Market),
+        details.choice("TIPO_OFFERTA", Pricing),
+    )
+    components = tuple(_component(node) for node in root.nodes("COMPONENTEIMPRESA"))
+    discounts = tuple(_discount(node, flaws) for node in root.nodes("SCONTO"))
+    if (
+        sum(len(each.prices) for each in components) + sum(len(each.prices) for each in discounts)
+        > MOST_PRICE_ROWS
+    ):
+        raise Refused(Text("The offer has more than {limit} prices.", limit=MOST_PRICE_ROWS))
+    all_inclusive = details.code("OFFERTA_ONNICOMPRENSIVA").upper() not in ("", "00", "NO")
+    scheme = root.node("TIPOPREZZO").code("TIPOLOGIA_FASCE")
+    if (
+        not scheme
+        and market is Market.ELECTRICITY
+        and pricing is not Pricing.FLAT
+        and not all_inclusive
+    ):
+        if any(
+            price.band not in ("", bands.SINGLE_RATE)
+            for each in components
+            for price in each.prices
+        ):
+            raise missing("TIPOLOGIA_FASCE")
+        flaws.append("TIPOLOGIA_FASCE")
+    valid_from, valid_to = fields.validity(
+        dates.text("DATA_INIZIO"), dates.text("DATA_FINE"), flaws
+    )
+    return Offer(
+        vat,
+        code,
+        market,
+        details.choice("TIPO_CLIENTE", Customer),
+        pricing,
+        name=details.text("NOME_OFFERTA")[:255],
+        description=details.text("DESCRIZIONE")[:3000],
+        url=url[:500],
+        valid_from=valid_from,
+        valid_to=valid_to,
+        all_inclusive=all_inclusive,
+        band_scheme=scheme,
+        indices=tuple(
+            _index(node)
+            for node in root.nodes("RIFERIMENTIPREZZOENERGIA")
+            if node.text("IDX_PREZZO_ENERGIA")
+        ),
+        regulated=tuple(
+            fields.code(text)
+            for node in root.nodes("COMPONENTIREGOLATE")
+            for text in node.texts("CODICE")
+        ),
+        dispatching=tuple(
+            _dispatching(node)
+            for node in root.nodes("DISPACCIAMENTO")
+            if node.text("TIPO_DISPACCIAMENTO")
+        ),
+        components=components,
+        discounts=discounts,
+        flaws=tuple(dict.fromkeys(flaws)),
+    )
+
+
+def _index(node: Node) -> Index:
+    text = node.text("COEFFICIENTE")
+    coefficient = fields.price("COEFFICIENTE", text) if text else None
+    return Index(
+        node.code("IDX_PREZZO_ENERGIA"),
+        coefficient,
+        node.code("FASCIA_PREZZO"),
+        node.text("ALTRO")[:100],
+    )
+
+
+def _dispatching(node: Node) -> Dispatching:
+    code = node.code("TIPO_DISPACCIAMENTO")
+    if code != regulated.OWN_VALUE:
+        return Dispatching(code)
+    if not (text := node.text("VALORE_DISP")):
+        raise missing(node.path("VALORE_DISP"))
+    return Dispatching(code, fields.price("VALORE_DISP", text), node.text("NOME")[:255])
+
+
+def _value(node: Node) -> Decimal:
+    if not (text := node.text("PREZZO")):
+        raise missing(node.path("PREZZO"))
+    return fields.price("PREZZO", text)
+
+
+def _component(node: Node) -> Component:
+    name = node.text("NOME")[:255]
+    prices = tuple(
+        Price(
+            _value(row),
+            row.choice("UNITA_MISURA", PriceUnit),
+            row.code("FASCIA_COMPONENTE"),
+            row.limit("CONSUMO_DA"),
+            row.limit("CONSUMO_A"),
+            _period(row),
+            row.choice("TIPO_PREZZO", Pricing) if row.text("TIPO_PREZZO") else None,
+        )
+        for row in node.nodes("INTERVALLOPREZZI")
+    )
+    if not prices:
+        raise missing(f"IntervalloPrezzi ({excerpt(name)})")
+    return Component(
+        name, prices, node.code("TIPOLOGIA") == _OPTIONAL and node.code("MACROAREA") == _GREEN
+    )
+
+
+def _discount(node: Node, flaws: list[str]) -> Discount:
+    name = node.text("NOME")[:255]
+    conditions = [
+        fields.code(text)
+        for each in node.nodes("CONDIZIONE")
+        for text in each.texts("CONDIZIONE_APPLICAZIONE")
+    ]
+    vat = node.code("IVA_SCONTO")
+    flaws += [
+        field
+        for field, value in (("CONDIZIONE_APPLICAZIONE", conditions), ("IVA_SCONTO", vat))
+        if not value
+    ]
+    prices = tuple(
+        Price(
+            _value(row),
+            row.choice("UNITA_MISURA", PriceUnit),
+            lower=row.limit("VALIDO_DA"),
+            upper=row.limit("VALIDO_FINO"),
+            kind=row.choice("TIPOLOGIA", DiscountKind),
+        )
+        for row in node.nodes("PREZZISCONTO")
+    )
+    if not prices:
+        flaws.append("PrezziSconto")
+    return Discount(
+        name,
+        prices,
+        _period(node),
+        tuple(map(fields.code, node.texts("CODICE_COMPONENTE_FASCIA"))),
+        conditional=any(code != _UNCONDITIONAL for code in conditions),
+        after_first_year=node.code("VALIDITA") == _LATER,
+        after_vat=vat in (_AFTER_VAT, "NO"),
+    )
+
+
+def _period(owner: Node) -> Period | None:
+    nodes = owner.nodes("PERIODOVALIDITA")
+    if not nodes:
+        return None
+    durations, ends, months = (
+        {text for node in nodes for text in node.texts(name)}
+        for name in ("DURATA", "VALIDO_FINO", "MESE_VALIDITA")
+    )
+    if len(durations) > 1 or len(ends) > 1:
+        raise wrong("PeriodoValidita", Text("It is given more than once."))
+    count = fields.whole_number("DURATA", durations.pop()) if durations else -1  # -1 is for ever.
+    period = Period(
+        None if count < 0 else count,
+        _month_and_year(ends.pop()) if ends else None,
+        tuple(sorted({_month("MESE_VALIDITA", text) for text in months})),
+    )
+    return None if period == Period() else period
+
+
+def _month_and_year(text: str) -> tuple[int, int]:
+    if not (match := _MONTH_AND_YEAR.fullmatch(text)):
+        raise wrong(
+            "VALIDO_FINO", Text("“{text}” is not a month written as mm/yyyy.", text=excerpt(text))
+        )
+    return int(match[2]), _month("VALIDO_FINO", match[1])
+
+
+def _month(field: str, text: str) -> int:
+    if not 1 <= (month := fields.whole_number(field, text)) <= 12:
+        raise wrong(field, Text("There is no month {text}.", text=excerpt(text)))
+    return month
