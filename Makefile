@@ -2,7 +2,7 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 
-.PHONY: demo install test check messages
+.PHONY: demo install test check bench messages
 
 demo: .venv/installed
 	$(BIN)/python manage.py demo --port $(PORT)
@@ -18,6 +18,9 @@ check: install
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/python manage.py makemigrations --check --dry-run
+
+bench: install
+	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 # Needs GNU gettext. The compiled file is committed, so nobody else does.
 messages: install

@@ -1,10 +1,12 @@
 """The geometry of charts. Templates draw it as SVG, so that no script is needed."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
+from math import ceil, floor
 
-from portal.text import Text
+from portal.text import Text, spell
 
 # Percent of the width. Below this a small amount beside a large one would vanish.
 _THINNEST_BAR = 0.4
@@ -54,3 +56,39 @@ def waterfall(movements: Sequence[Movement]) -> list[Bar]:
             Bar(movement, f"{position(low):.2f}%", f"{width:.2f}%", f"{position(Fraction(0)):.2f}%")
         )
     return bars
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A linear scale between round numbers."""
+
+    low: Decimal
+    high: Decimal
+    step: Decimal
+
+    @classmethod
+    def covering(cls, values: Collection[Decimal], ticks: int = 5) -> "Axis":
+        low, high = min(values), max(values)
+        rough = (high - low or abs(high) or Decimal(1)) / ticks
+        magnitude = Decimal(1).scaleb(rough.adjusted())
+        step = next(magnitude * factor for factor in (1, 2, 5, 10) if magnitude * factor >= rough)
+        first = floor(low / step)
+        return cls(first * step, max(ceil(high / step), first + 1) * step, step)
+
+    def holds(self, value: Decimal) -> bool:
+        return self.low <= value <= self.high
+
+    def across(self, value: Decimal) -> str:
+        return f"{(value - self.low) / (self.high - self.low) * 100:.2f}%"
+
+    def down(self, value: Decimal) -> str:
+        return f"{(self.high - value) / (self.high - self.low) * 100:.2f}%"
+
+    @property
+    def ticks(self) -> list[tuple[str, str, str]]:
+        """Each one's label, and its position across and down."""
+        values = (
+            self.low + self.step * count
+            for count in range(int((self.high - self.low) / self.step) + 1)
+        )
+        return [(spell(value), self.across(value), self.down(value)) for value in values]

@@ -23,7 +23,6 @@ INSTALLED_APPS = [
     "portal.companies",
     "portal.jobs",
     "portal.tables",
-    "equalization.tariffs",
     "equalization.declarations",
     "equalization.settlement",
     "equalization.review",
@@ -134,6 +133,7 @@ WHITENOISE_USE_FINDERS = True  # No collectstatic step.
 
 # Without JavaScript a whole section is one form. A test checks that the largest fits.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 2000
+DATA_UPLOAD_MAX_NUMBER_FILES = 500
 
 CRISPY_ALLOWED_TEMPLATE_PACKS = ["bootstrap5"]
 CRISPY_TEMPLATE_PACK = "bootstrap5"

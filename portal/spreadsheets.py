@@ -21,6 +21,7 @@ from portal.exact import Number, decimals_of
 from portal.text import Text
 from portal.units import Unit
 
+NOT_OFFICIAL = Text("Perequa is not an official service of ARERA or of the Cassa.")
 EURO_FORMAT = "#,##0.00"
 _LINE_HEIGHT = 15
 _ROWS_A_PAGE = 36

@@ -10,5 +10,7 @@ urlpatterns = [
     path("declarations/", include("equalization.declarations.urls")),
     path("tariffs/", include("equalization.tariffs.urls")),
     path("review/", include("equalization.review.urls")),
+    path("offers/", include("offers.urls")),
+    path("offer-parameters/", include("offers.parameters.urls")),
     path("admin/", admin.site.urls),
 ]

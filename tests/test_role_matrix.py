@@ -1,5 +1,6 @@
 """Who may reach each URL. A URL that is missing from the matrix fails the first test."""
 
+from datetime import date
 from types import SimpleNamespace
 
 import pytest
@@ -9,11 +10,16 @@ from django.urls import URLResolver, get_resolver, reverse
 from django.utils import timezone
 
 from equalization.tariffs import services as tariffs
+from offers.models import OfferVersion
+from offers.parameters.workspace import ParameterWorkspace
+from tests.support import offers
 
 STAFF = {"signer", "clerk"}  # Of the company that owns the objects below.
 ANALYST = {"analyst"}
 DISTRIBUTORS = STAFF | {"outsider"}
-SIGNED_IN = DISTRIBUTORS | ANALYST | {"admin"}
+SELLER = {"seller"}  # Of the company that owns the offers below.
+SELLERS = SELLER | {"rival"}
+SIGNED_IN = DISTRIBUTORS | SELLERS | ANALYST | {"admin"}
 EVERYONE = SIGNED_IN | {"anonymous"}
 NOBODY = set()
 
@@ -80,6 +86,35 @@ MATRIX = [
     ("tariffs:close", "tariff_draft", ANALYST, ANALYST),
     ("tariffs:discard", "tariff_draft", NOBODY, ANALYST),
     ("tariffs:discard", "own_tariffs", NOBODY, ANALYST),
+    ("tariffs:revise", "own_tariffs", NOBODY, ANALYST),
+    ("jobs:status", "offer_upload", SELLER | ANALYST, NOBODY),
+    ("jobs:status", "market_upload", ANALYST, NOBODY),
+    ("offers:list", "", SELLERS | ANALYST, NOBODY),
+    ("offers:export", "", SELLERS | ANALYST, NOBODY),
+    ("offers:upload", "", SELLERS | ANALYST, SELLERS | ANALYST),
+    ("offers:report", "offer_upload", SELLER | ANALYST, NOBODY),
+    ("offers:report", "market_upload", ANALYST, NOBODY),
+    ("offers:report", "job", NOBODY, NOBODY),
+    ("offers:new", "", SELLERS, SELLERS),
+    ("offers:offer", "offer", SELLER | ANALYST, NOBODY),
+    ("offers:offer", "market_offer", ANALYST, NOBODY),
+    ("offers:edit", "offer", SELLER, SELLER),
+    ("offers:result", "offer offer_result", SELLER | ANALYST, NOBODY),
+    ("offers:result", "offer market_result", NOBODY, NOBODY),
+    ("offer-parameters:index", "", ANALYST, ANALYST),
+    ("offer-parameters:overview", "parameters", SELLERS | ANALYST, NOBODY),
+    ("offer-parameters:overview", "parameter_draft", ANALYST, NOBODY),
+    ("offer-parameters:overview", "own_tariffs", NOBODY, NOBODY),
+    ("offer-parameters:section", "parameters gas", SELLERS | ANALYST, ANALYST),
+    ("offer-parameters:live", "parameters gas", SELLERS | ANALYST, ANALYST),
+    ("offer-parameters:cell", "parameters msd", SELLERS | ANALYST, ANALYST),
+    ("offer-parameters:files", "parameters", SELLERS | ANALYST, ANALYST),
+    ("offer-parameters:template", "parameters", SELLERS | ANALYST, NOBODY),
+    ("offer-parameters:preview", "parameter_draft parameter_upload", ANALYST, ANALYST),
+    ("offer-parameters:uploaded-file", "parameter_draft parameter_upload", ANALYST, NOBODY),
+    ("offer-parameters:close", "parameter_draft", ANALYST, ANALYST),
+    ("offer-parameters:revise", "parameters", NOBODY, ANALYST),
+    ("offer-parameters:discard", "parameter_draft", NOBODY, ANALYST),
 ]
 
 
@@ -98,14 +133,30 @@ def objects(world):
     own_tariffs = world.publish_tariffs()
     submission = world.submit()
     draft = world.draft(year=2025)
-    tariff_draft = tariffs.open_draft(2024, world.company, world.analyst)
+    tariff_draft = tariffs.open_draft(2024, world.company, world.analyst).version
 
     def applied_file(version):
         return version.uploads.create(
             name="a.csv", content=b"a", author=world.signer, applied_at=timezone.now()
         )
 
+    parameters = offers.publish_parameters(world)
+    parameter_draft = ParameterWorkspace.open_for(date(2030, 1, 1), world.analyst).version
+    files = {"one.xml": offers.xml("Uno")}
+    own, market = offers.upload(world, files), offers.upload(world, files, as_market=True)
+    own_result, market_result = (job.offer_lines.get().result for job in (own, market))
+    OfferVersion.objects.update(typed={})
+
     return SimpleNamespace(
+        parameters=parameters.pk,
+        parameter_draft=parameter_draft.pk,
+        parameter_upload=applied_file(parameter_draft).pk,
+        offer_upload=own.pk,
+        market_upload=market.pk,
+        offer=own_result.version_id,
+        offer_result=own_result.pk,
+        market_offer=market_result.version_id,
+        market_result=market_result.pk,
         upload=applied_file(draft).pk,
         tariff_upload=applied_file(tariff_draft).pk,
         company=world.company.pk,

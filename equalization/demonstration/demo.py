@@ -11,7 +11,7 @@ from equalization.demonstration import figures
 from equalization.demonstration.figures import Distributor, Figures
 from equalization.review import services as review
 from equalization.tariffs import services as tariffs
-from portal.companies import demo_accounts
+from portal import demo_support
 from portal.companies.models import Company, Role, User
 from portal.jobs.running import execute
 from portal.tables import services as tables
@@ -19,7 +19,6 @@ from portal.tables.models import Version
 
 CLOSED_YEARS = (2022, 2023, 2024)
 OPEN_YEAR = 2025
-SOURCE = "Valori inventati per la dimostrazione"
 
 
 class Stage(Enum):
@@ -65,39 +64,25 @@ CAST = (
 def load() -> None:
     for year in (*CLOSED_YEARS, OPEN_YEAR):
         _publish(year, None, figures.national_tariffs(year))
-    featured = demo_accounts.account("distributor", "Direzione amministrativa", Role.DISTRIBUTOR)
+    featured = demo_support.account("distributor", "Direzione amministrativa", Role.DISTRIBUTOR)
     for position, (profile, stage) in enumerate(CAST):
-        company = demo_accounts.company(profile.name)
+        company = demo_support.company(profile.name, Company.Kind.DISTRIBUTOR)
         signer = featured
         if position >= 2:
-            signer = demo_accounts.account(
+            signer = demo_support.account(
                 f"distributor{position + 1}", f"Direzione di {profile.name}", Role.DISTRIBUTOR
             )
-        demo_accounts.employ(signer, company, may_submit=True)
+        demo_support.employ(signer, company, may_submit=True)
         if position == 0:
-            clerk = demo_accounts.account("clerk", "Ufficio contabilità", Role.DISTRIBUTOR)
-            demo_accounts.employ(clerk, company, may_submit=False)
+            clerk = demo_support.account("clerk", "Ufficio contabilità", Role.DISTRIBUTOR)
+            demo_support.employ(clerk, company, may_submit=False)
         for year in CLOSED_YEARS:
             Filing(profile, company, signer, year).reach(Stage.APPROVED)
         Filing(profile, company, signer, OPEN_YEAR).reach(stage)
 
 
-def _fill(draft: Version, values: Figures, user: User) -> None:
-    current = draft.values
-    tables.save_cells(
-        draft,
-        {address: tables.Edit(value, current.get(address)) for address, value in values.items()},
-        user,
-    )
-
-
 def _publish(year: int, company: Company | None, values: Figures, reason: str = "") -> None:
-    analyst = demo_accounts.analyst()
-    draft = tariffs.open_draft(year, company, analyst)
-    _fill(draft, values, analyst)
-    tariffs.publish(
-        draft, analyst, revision=draft.revision, legal_source=SOURCE, invented=True, reason=reason
-    )
+    demo_support.publish(tariffs.open_draft(year, company, demo_support.analyst()), values, reason)
 
 
 @dataclass(frozen=True)
@@ -119,7 +104,7 @@ class Filing:
         draft = declarations.start(self.company, self.year, self.signer)
         match stage:
             case Stage.DRAFT:
-                _fill(
+                tables.fill(
                     draft,
                     {
                         address: value
@@ -142,7 +127,7 @@ class Filing:
             case Stage.RETURNED | Stage.RESUBMITTED:
                 submission = self.submit(draft, values | {"interconnection.12.cost": Decimal(0)})
                 reason = "Il costo di interconnessione di dicembre è zero: manca la fattura?"
-                draft = review.return_to_company(submission, demo_accounts.analyst(), reason=reason)
+                draft = review.return_to_company(submission, demo_support.analyst(), reason=reason)
                 if stage is Stage.RESUBMITTED:
                     tables.add_comment(
                         draft.dossier,
@@ -155,7 +140,7 @@ class Filing:
                 if stage is Stage.APPROVED:
                     assert submission.result_id is not None
                     review.approve(
-                        submission, demo_accounts.analyst(), result_id=submission.result_id
+                        submission, demo_support.analyst(), result_id=submission.result_id
                     )
                 elif stage is Stage.TARIFFS_REVISED:
                     revised = {"reference.q1": own_tariffs["reference.q1"] + 35}
@@ -165,7 +150,7 @@ class Filing:
 
     def submit(self, draft: Version, values: Figures, justification: str = "") -> Submission:
         """Without a justification, figures that raise a warning are refused."""
-        _fill(draft, values, self.signer)
+        tables.fill(draft, values, self.signer)
         tables.justify(
             draft,
             {

@@ -17,12 +17,12 @@ from equalization.review.queue import QueueFilter, QueueTable
 from equalization.review.year_workbook import year_workbook
 from equalization.rules.periods import YEARS
 from equalization.rules.settlement import Outcome
-from equalization.tariffs.models import Publication
 from portal.companies.models import Role
 from portal.errors import Refused
 from portal.listings import ListingView
 from portal.tables.forms import CommentForm
 from portal.tables.grid import grids
+from portal.tables.models import Publication
 from portal.views import ActionView, RoleView, download
 
 

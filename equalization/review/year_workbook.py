@@ -12,9 +12,8 @@ from equalization.rules.periods import period_of
 from equalization.rules.settlement import direction
 from equalization.settlement.calculation import is_stale
 from equalization.settlement.models import Result
-from equalization.settlement.presentation import NOT_OFFICIAL
 from portal.companies.models import Company
-from portal.spreadsheets import EURO_FORMAT, Book, Content, Sheet, Style
+from portal.spreadsheets import EURO_FORMAT, NOT_OFFICIAL, Book, Content, Sheet, Style
 from portal.tables.models import Version
 from portal.text import Text
 

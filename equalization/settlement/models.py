@@ -5,10 +5,9 @@ from django.utils import timezone
 
 from equalization.rules.case import Case
 from equalization.rules.settlement import Settlement
-from equalization.tariffs.models import Publication
 from equalization.tariffs.selectors import Tariffs
 from portal.fields import EuroField
-from portal.tables.models import Version
+from portal.tables.models import Publication, Version
 
 
 class Result(models.Model):

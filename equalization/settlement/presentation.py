@@ -11,8 +11,6 @@ from portal.formulas.explanation import Origin, Step, explain
 from portal.formulas.terms import Figure, signed_parts
 from portal.text import Text
 
-NOT_OFFICIAL = Text("Perequa is not an official service of ARERA or of the Cassa.")
-
 
 def plain_origins(period: Period) -> Callable[[str], Origin]:
     """Labels for the inputs, with no page to link to."""

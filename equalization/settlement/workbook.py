@@ -6,9 +6,8 @@ from openpyxl.styles import Alignment
 
 from equalization.rules.case import INVENTED_TARIFFS, Case
 from equalization.rules.settlement import Outcome, Settlement, direction
-from equalization.settlement.presentation import NOT_OFFICIAL
 from portal.formulas import sheet as calculation_sheet
-from portal.spreadsheets import EURO_FORMAT, Book, Content, Formula, Sheet, Style
+from portal.spreadsheets import EURO_FORMAT, NOT_OFFICIAL, Book, Content, Formula, Sheet, Style
 from portal.tables import sheets
 from portal.tables.definitions import Schema, Values
 from portal.tables.stamp import Stamp

@@ -4,13 +4,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Q, QuerySet
 
 from equalization.rules.periods import period_of
-from equalization.tariffs.models import COMPANY, NATIONAL, Publication
+from equalization.tariffs.kinds import COMPANY, NATIONAL
 from portal.companies.models import Company
 from portal.tables.definitions import Schema
-from portal.tables.models import Dossier
+from portal.tables.models import Dossier, Publication
+from portal.tables.publishing import latest_publications
 
 
 @dataclass(frozen=True)
@@ -41,14 +42,6 @@ class Tariffs:
 def schema_of(dossier: Dossier) -> Schema:
     period = period_of(dossier.year)
     return period.national_tariffs if dossier.kind == NATIONAL else period.company_tariffs
-
-
-def latest_publications() -> QuerySet[Publication]:
-    later = Publication.objects.filter(
-        version__dossier=OuterRef("version__dossier"),
-        version__number__gt=OuterRef("version__number"),
-    )
-    return Publication.objects.filter(~Exists(later)).select_related("version__dossier")
 
 
 def dossiers_for(company: Company | None, year: int) -> QuerySet[Dossier]:

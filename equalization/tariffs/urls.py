@@ -9,8 +9,5 @@ urlpatterns = [
     path("", views.IndexView.as_view(), name="index"),
     path("years/<int:year>/", views.YearView.as_view(), name="year"),
     path("open/", views.OpenDraftView.as_view(), name="open"),
-    path("<int:pk>/", views.OverviewView.as_view(), name="overview"),
-    path("<int:pk>/publish/", views.PublishView.as_view(), name="close"),
-    path("<int:pk>/discard/", views.DiscardView.as_view(), name="discard"),
     *workspace_urls(TariffWorkspace),
 ]

@@ -1,25 +1,18 @@
 from dataclasses import dataclass
-from typing import Any
 
-from django.contrib import messages
 from django.core.exceptions import BadRequest
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.translation import gettext as _
 
 from equalization.rules.periods import YEARS
 from equalization.tariffs import services
-from equalization.tariffs.forms import OpenDraftForm, PublishForm
-from equalization.tariffs.models import COMPANY, NATIONAL, Publication
-from equalization.tariffs.selectors import latest_publications
-from equalization.tariffs.workspace import TariffWorkspace
-from portal.companies import audit
+from equalization.tariffs.forms import OpenDraftForm
+from equalization.tariffs.kinds import COMPANY, NATIONAL
 from portal.companies.models import Company, Role
-from portal.tables.models import Version
-from portal.tables.views.base import WorkspaceView
-from portal.tables.views.closing import ClosingView
+from portal.tables.models import Publication, Version
+from portal.tables.publishing import latest_publications
 from portal.views import ActionView, RoleView
 
 
@@ -71,48 +64,9 @@ class OpenDraftView(ActionView):
         form = OpenDraftForm(self.request.POST)
         if not form.is_valid():
             raise BadRequest
-        draft = services.open_draft(
+        return services.open_draft(
             form.cleaned_data["year"], form.cleaned_data["company"], self.user
-        )
-        workspace = TariffWorkspace(draft, self.user)
-        return workspace.url("section", workspace.schema.sections[0].key)
+        ).first_section_url
 
     def back_url(self) -> str:
         return reverse("tariffs:index")
-
-
-class OverviewView(WorkspaceView[TariffWorkspace]):
-    workspace_class = TariffWorkspace
-
-    def get(self, request: HttpRequest, pk: int) -> HttpResponse:
-        return self.page("tariffs/overview.html", events=audit.history(self.workspace.dossier))
-
-
-class PublishView(ClosingView[TariffWorkspace]):
-    workspace_class = TariffWorkspace
-    template_name = "tariffs/publish.html"
-    form_class = PublishForm
-
-    def close(self, answers: dict[str, Any]) -> str:
-        details = {
-            name: answers[name] for name in ("revision", "legal_source", "invented", "reason")
-        }
-        services.publish(self.workspace.version, self.user, **details)
-        messages.success(
-            self.request,
-            _("Published. Results that await approval must be recomputed with these values."),
-        )
-        return self.workspace.url()
-
-
-class DiscardView(WorkspaceView[TariffWorkspace], ActionView):
-    workspace_class = TariffWorkspace
-
-    def act(self) -> str:
-        self.require_editor()
-        services.discard(self.workspace.version, self.user)
-        messages.success(self.request, _("The draft has been discarded."))
-        return self.back_url()
-
-    def back_url(self) -> str:
-        return reverse("tariffs:year", args=[self.workspace.dossier.year])

@@ -1,23 +1,25 @@
-from functools import cached_property
-
 from django.db.models import Q, QuerySet
+from django.urls import reverse
 
 from equalization.rules.case import INVENTED_TARIFFS
-from equalization.tariffs import services
-from equalization.tariffs.models import COMPANY, NATIONAL, Publication
-from equalization.tariffs.selectors import latest_publications, schema_of
+from equalization.rules.tariff_checks import check_tariffs
+from equalization.tariffs.kinds import COMPANY, NATIONAL
+from equalization.tariffs.selectors import schema_of
 from portal.companies.models import Company, Role, User
 from portal.tables.checks import Finding
 from portal.tables.definitions import Schema, Values
 from portal.tables.models import Version
-from portal.tables.workspace import Workspace
+from portal.tables.publishing import PublishedWorkspace
 from portal.text import Text
 
 
-class TariffWorkspace(Workspace):
+class TariffWorkspace(PublishedWorkspace):
     namespace = "tariffs"
-    frame = "tariffs/frame.html"
     roles = (Role.ANALYST, Role.DISTRIBUTOR)
+    invented_alert = INVENTED_TARIFFS
+    published_notice = Text(
+        "Published. Results that await approval must be recomputed with these values."
+    )
 
     @classmethod
     def versions_visible_to(cls, user: User) -> QuerySet[Version]:
@@ -30,30 +32,20 @@ class TariffWorkspace(Workspace):
         return schema_of(self.dossier)
 
     @property
-    def user_is_editor(self) -> bool:
-        return self.user.is_analyst
-
-    @property
-    def user_may_comment(self) -> bool:
-        return (
-            self.user.is_analyst
-        )  # Every company reads the national tariffs, and none another's words.
-
-    @property
-    def export_alert(self) -> Text | None:
-        return INVENTED_TARIFFS if self.publication and self.publication.invented else None
+    def index_url(self) -> str:
+        return reverse("tariffs:year", args=[self.dossier.year])
 
     def find_last_year(self) -> Version | None:
-        return services.last_year_of(self.dossier)
+        dossier = self.dossier
+        return (
+            Version.objects.frozen()
+            .filter(
+                dossier__kind=dossier.kind,
+                dossier__company=dossier.company,
+                dossier__year=dossier.year - 1,
+            )
+            .last()
+        )
 
     def check(self, values: Values) -> list[Finding]:
-        return services.findings(self.dossier, values)
-
-    @cached_property
-    def in_force(self) -> Publication | None:
-        return latest_publications().filter(version__dossier=self.dossier).first()
-
-    @property
-    def publication(self) -> Publication | None:
-        """Its own, or for a draft that of the version that it was copied from."""
-        return self.in_force if self.version.is_draft else self.version.publication
+        return check_tariffs(self.schema, values, self.last_year)

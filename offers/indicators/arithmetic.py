@@ -86,18 +86,24 @@ class Explained(Arithmetic[Term]):
     def __init__(self, parameters: Mapping[str, Decimal]) -> None:
         super().__init__(parameters)
         self.origins: dict[str, Origin] = {}
+        self._inputs: dict[str, Term] = {}
 
     def given(self, symbol: str, value: Decimal, unit: Unit, label: Label) -> Term:
-        address = f"offer.{len(self.origins)}"
-        self.origins[address] = Origin(label() if callable(label) else label, "")
-        return Input(Op.INPUT, (), Fraction(value), address, symbol, unit, False)
+        words = label() if callable(label) else label
+        address = f"{symbol} {value} {words}"
+        self.origins[address] = Origin(words, "")
+        return self._input(address, symbol, value, unit)
+
+    def _input(self, address: str, symbol: str, value: Decimal, unit: Unit) -> Term:
+        """The same term for the same number, so that an explanation lists it once."""
+        return self._inputs.setdefault(
+            address, Input(Op.INPUT, (), Fraction(value), address, symbol, unit, False)
+        )
 
     def parameter(self, name: str) -> Term:
         column = PARAMETERS.cells[name].column
         self.origins[name] = Origin(column.label, name)
-        return Input(
-            Op.INPUT, (), Fraction(self._look_up(name)), name, column.symbol, column.unit, False
-        )
+        return self._input(name, column.symbol, self._look_up(name), column.unit)
 
     def figure(self, symbol: str, value: Term, unit: Unit, label: Label) -> Term:
         return terms.figure(

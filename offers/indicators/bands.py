@@ -47,3 +47,8 @@ def each(bands: int) -> list[int]:
 
 def name(bands: int) -> str:
     return "+".join(_NAMES[band] for band in each(bands))
+
+
+@cache
+def weight_symbol(bands: int) -> str:
+    return "w_F" + name(bands).replace("F", "").replace("+", "")

@@ -141,7 +141,7 @@ def band_weight(calc: Arithmetic[N], mask: int, domestic: bool) -> N:
     def label() -> Text:
         return Text("Share of the year's consumption in {bands}", bands=bands.name(mask))
 
-    return calc.given("w_F", bands.weight(mask, domestic), Unit.RATIO, label)
+    return calc.given(bands.weight_symbol(mask), bands.weight(mask, domestic), Unit.RATIO, label)
 
 
 def band_mean(calc: Arithmetic[N], prices: list[N], domestic: bool) -> N:

@@ -68,3 +68,8 @@ def from_stored(stored: Mapping[str, Any]) -> Indicators[Decimal]:
             scope = Scope(**{name: cost[name] for name in Scope._fields if name in cost})
             result.costs.append(Cost(scope, Decimal(cost["value"]), sentence=sentence))
     return result
+
+
+def figures_of(result: Indicators[Decimal]) -> tuple[object, ...]:
+    """What must be equal for two results to be the same."""
+    return result.icf, result.ip, [(cost.scope, cost.value) for cost in result.costs]

@@ -119,7 +119,7 @@ class UnitCosts(Generic[N]):
         ]
         parts = []
         indexed = index_cut = Decimal(0)
-        for each in slices:
+        for number, each in enumerate(slices, start=1):
             price, follows_index, percent_off = self._price(each)
             if len(slices) > 1:
                 label = partial(
@@ -130,7 +130,7 @@ class UnitCosts(Generic[N]):
                     self.context.day,
                     self.offer,
                 )
-                price = calc.figure("p", price, self.unit, label)
+                price = calc.figure(f"p_{number}", price, self.unit, label)
             share = over_the_year(_ONE, each.months)
             price = over_the_year(price, each.months)
             if len(band_parts) > 1:

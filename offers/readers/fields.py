@@ -17,6 +17,8 @@ LONGEST_CODE = 64
 # The specification allows six digits and six decimals.
 _PRICE_LIMIT = 10**6
 _MOST_DECIMALS = 20
+# Nearly every price is so, and can mean only one thing.
+_AS_SPECIFIED = re.compile(r"0\.[0-9]{1,12}|[1-9][0-9]{0,5}(\.[0-9]{1,2}|\.[0-9]{4,12})?")
 _FISCAL_CODE = re.compile(r"[0-9A-Z]{11,16}")
 
 
@@ -85,6 +87,8 @@ def price(
 
     The exception is a file that a spreadsheet has written all over in one convention.
     """
+    if _AS_SPECIFIED.fullmatch(text):
+        return Decimal(text.rstrip("0").rstrip(".") if "." in text else text)
     found = _readings(text)
     if not found:
         raise wrong(field, Text("“{text}” is not a number.", text=excerpt(text.strip())))
@@ -102,6 +106,7 @@ def price(
     return value
 
 
+@lru_cache(maxsize=1024)
 def whole_number(field: str, text: str) -> int:
     values = set(_readings(text).values())
     if len(values) != 1 or (value := values.pop()) != int(value):

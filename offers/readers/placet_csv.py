@@ -65,7 +65,7 @@ def read_placet(text: str) -> Iterator[Offer | Rejected]:
     for line in lines:
         if _is_heading(line):  # Where two files were joined.
             heading, columns = line, _columns(line)
-        elif not _is_note(line):
+        elif not _is_note(line, columns):
             any_offer = True
             yield _record(line, columns, heading.width, convention)
     if not any_offer:
@@ -76,11 +76,11 @@ def _is_heading(line: Line) -> bool:
     return sum(str(entry).casefold() in _KNOWN for entry in line.entries.values()) >= 3
 
 
-def _is_note(line: Line) -> bool:
-    """A line with one short cell. A row with another separator is one cell too, but a long one."""
-    return len(line.entries) == 1 and sum(map(str(*line.entries.values()).count, ",;\t")) < len(
-        _REQUIRED
-    )
+def _is_note(line: Line, columns: Mapping[int, str]) -> bool:
+    """A title, a row of units or a total. A row with another separator is not one: it is reported."""
+    if len(line.entries) == 1:
+        return sum(map(str(*line.entries.values()).count, ",;\t")) < len(_REQUIRED)
+    return not any(columns.get(column) in _REQUIRED[1:] for column in line.entries)
 
 
 def _columns(heading: Line) -> dict[int, str]:

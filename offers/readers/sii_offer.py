@@ -38,10 +38,17 @@ _OPTIONAL, _GREEN, _LATER, _AFTER_VAT, _UNCONDITIONAL = "02", "06", "03", "02", 
 _MONTH_AND_YEAR = re.compile(r"(?:\d\d?[/.-])?(\d\d?)[/.-](\d{4})")
 
 
-@lru_cache(maxsize=1024)
-def local_name(tag: str) -> str:
-    """Without its namespace or prefix, and in capitals: the specification itself mixes cases."""
-    return tag.rpartition("}")[2].rpartition(":")[2].upper()
+class _LocalNames(dict[object, str]):
+    """A tag without its namespace, and in capitals: the specification itself mixes cases."""
+
+    def __missing__(self, tag: object) -> str:
+        name = str(tag).rpartition("}")[2].upper()
+        if len(self) < 1024:
+            self[tag] = name
+        return name
+
+
+_LOCAL_NAMES = _LocalNames()
 
 
 class Node:
@@ -51,12 +58,16 @@ class Node:
 
     def __init__(self, element: Element | None, name: str) -> None:
         self._name = name
-        self._children: dict[str, list[Element]] = defaultdict(list)
-        for child in element if element is not None else ():
-            self._children[local_name(child.tag)].append(child)  # type: ignore[arg-type]
+        elements = [] if element is None else element[:]
+        self._children = {_LOCAL_NAMES[child.tag]: [child] for child in elements}
+        if len(self._children) < len(elements):  # Most elements repeat no child, and skip this.
+            self._children = defaultdict(list)
+            for child in elements:
+                self._children[_LOCAL_NAMES[child.tag]].append(child)
 
     def nodes(self, name: str) -> list["Node"]:
-        return [Node(child, name) for child in self._children.get(name, ()) if len(child)]
+        children = self._children.get(name)
+        return [Node(child, name) for child in children if len(child)] if children else []
 
     def node(self, name: str) -> "Node":
         found = self.nodes(name)
@@ -81,7 +92,7 @@ class Node:
         return first
 
     def code(self, name: str) -> str:
-        return fields.code(self.text(name))
+        return fields.code(self.text(name)) if name in self._children else ""
 
     def choice(self, name: str, choices: type[Code]) -> Code:
         code = self.code(name)

@@ -106,9 +106,10 @@ def _read(element: etree._Element) -> Offer | Rejected:
 
 def _salvage(chunks: Iterator[str], already_read: int, damage: Text) -> Iterator[Offer | Rejected]:
     parser = etree.XMLParser(**_SAFE)
-    any_sound, any_broken = already_read > 0, False
+    any_sound, any_broken, ends_whole = already_read > 0, False, True
     held: list[Rejected] = []
     for text in islice(_offer_texts(chunks), already_read, None):
+        ends_whole = text.rstrip("> \t\r\n").casefold().endswith("offerta")
         try:
             element = etree.fromstring(_PREFIX.sub(r"\1", text), parser)
         except etree.XMLSyntaxError as error:
@@ -126,8 +127,8 @@ def _salvage(chunks: Iterator[str], already_read: int, damage: Text) -> Iterator
     if not any_sound:
         raise BadInput.because(damage)
     yield from held
-    if not any_broken:
-        yield Rejected("", "", damage)  # Such as a file cut short between two offers.
+    if not any_broken or not ends_whole:
+        yield Rejected("", "", damage)  # Such as a file that was cut short: more may be missing.
 
 
 def _offer_texts(chunks: Iterator[str]) -> Iterator[str]:

@@ -19,6 +19,7 @@ from portal.views import RoleView
 
 HOME_PAGES = {
     Role.DISTRIBUTOR: "declarations:list",
+    Role.SELLER: "offers:list",
     Role.ANALYST: "review:queue",
     Role.ADMINISTRATOR: "admin:index",
 }

@@ -73,7 +73,7 @@ def open_delimited(text: str, is_known: Callable[[str], bool]) -> Delimited:
         if hint[1] in _SEPARATORS:
             return Delimited(text, hint[1])
 
-    def score(candidate: Delimited) -> tuple[int, int]:
+    def score(candidate: Delimited) -> tuple[int, int, int]:
         lines: list[Line] = []
         with suppress(BadInput):  # It is raised again if this separator is the right one.
             lines.extend(islice(candidate.lines(), _SAMPLE_LINES))
@@ -81,6 +81,6 @@ def open_delimited(text: str, is_known: Callable[[str], bool]) -> Delimited:
         split = sum(
             count for count, line in zip(known, lines, strict=True) if len(line.entries) > 1
         )
-        return split, sum(known)
+        return split, sum(known), text.count(candidate.separator, 0, 1000)
 
     return max((Delimited(text, separator) for separator in _SEPARATORS), key=score)

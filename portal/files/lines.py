@@ -1,5 +1,6 @@
 """A row of a CSV file or of a worksheet, in one shape."""
 
+import re
 from dataclasses import dataclass
 from datetime import date, time, timedelta
 from decimal import Decimal
@@ -30,11 +31,8 @@ class Line:
 
     def splits_a_number(self, column: int) -> bool:
         """Whether this field and the next could be the halves of an unquoted `12,5` or `1,234`."""
-        return (
-            self.separator == ","
-            and self.word(column).lstrip("-").isdigit()
-            and self.word(column + 1)[:1].isdigit()
-        )
+        halves = f"{self.word(column)},{self.word(column + 1)}"
+        return self.separator == "," and bool(re.fullmatch(r"-?\d+,\d+(\.\d+)?", halves))
 
     def word(self, column: int) -> str:
         """A cell's text for comparing with a heading or a code, whatever its case and spaces."""

@@ -30,6 +30,7 @@ def _keep_sweeping() -> None:
         try:
             services.sweep(**ages)
             ages = {}
+            services.queue_daily_jobs()
         except Exception:
             logger.exception("The sweep failed, and will be tried again.")
         close_old_connections()

@@ -60,3 +60,24 @@ class Job(models.Model):
     @property
     def error(self) -> Text | None:
         return Text.from_json(self.stored_error) if self.stored_error else None
+
+
+class Attachment(models.Model):
+    job = models.ForeignKey(Job, models.CASCADE, related_name="attachments")
+    name = models.CharField(max_length=255)
+    size = models.PositiveBigIntegerField(default=0)
+    sha256 = models.CharField(max_length=64, blank=True)
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Piece(models.Model):
+    attachment = models.ForeignKey(Attachment, models.CASCADE, related_name="pieces")
+    packed = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"{self.attachment_id}/{self.pk}"

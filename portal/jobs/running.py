@@ -61,13 +61,19 @@ class Run:
 
 Handler = Callable[..., None]
 _handlers: dict[str, Handler] = {}
+daily_kinds: set[str] = set()
 
 
-def handles(kind: str) -> Callable[[Handler], Handler]:
-    """Register `handler(run, **arguments)`. It must end with `with run.finishing():`."""
+def handles(kind: str, *, daily: bool = False) -> Callable[[Handler], Handler]:
+    """Register `handler(run, **arguments)`. It must end with `with run.finishing():`.
+
+    The sweeper queues a daily one by itself. Two sweepers may both do so, so it must bear repeating.
+    """
 
     def register(handler: Handler) -> Handler:
         _handlers[kind] = handler
+        if daily:
+            daily_kinds.add(kind)
         return handler
 
     return register

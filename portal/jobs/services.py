@@ -15,7 +15,7 @@ from portal.companies import audit
 from portal.companies.models import Company, User
 from portal.errors import Refused
 from portal.jobs.models import Job
-from portal.jobs.running import Run
+from portal.jobs.running import Run, daily_kinds
 from portal.text import Text
 
 logger = logging.getLogger(__name__)
@@ -59,6 +59,13 @@ def sweep(
     for job_id in list(due.order_by("created_at").values_list("pk", flat=True)):
         waiting.filter(pk=job_id).update(touched_at=now)
         _send(job_id)
+
+
+def queue_daily_jobs() -> None:
+    midnight = timezone.localtime().replace(hour=0, minute=0, second=0, microsecond=0)
+    today = Job.objects.filter(kind__in=daily_kinds, created_at__gte=midnight)
+    for kind in sorted(daily_kinds - set(today.values_list("kind", flat=True))):
+        enqueue(kind, user=None, company=None)
 
 
 def _send(job_id: UUID) -> None:

@@ -15,3 +15,4 @@ def run_job(job_id: str) -> None:
 @app.task
 def sweep() -> None:
     services.sweep()
+    services.queue_daily_jobs()

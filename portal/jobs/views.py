@@ -14,7 +14,7 @@ from portal.views import ActionView, RoleView
 class StatusView(RoleView):
     """The fragment that a waiting page polls. When the job ends, the page loads again."""
 
-    roles = (Role.DISTRIBUTOR, Role.ANALYST)
+    roles = (Role.DISTRIBUTOR, Role.SELLER, Role.ANALYST)
 
     def get(self, request: HttpRequest, pk: UUID) -> HttpResponse:
         job = get_object_or_404(Job.objects.visible_to(self.user), pk=pk)

@@ -14,6 +14,7 @@ from portal.exact import round_half_away
 from portal.files.formats import refuse_oversize
 from portal.tables.definitions import Column
 from portal.tables.parsing import Convention, choose_convention, parse_cell
+from portal.tables.publishing import PublishedWorkspace
 from portal.tables.reading import LARGEST_FILE_MB
 from portal.tables.workspace import Remark, Workspace
 
@@ -89,13 +90,33 @@ class ClosingForm(forms.Form):
         }
 
 
+class PublishForm(ClosingForm):
+    legal_source = forms.CharField(
+        label=_("Legal source"),
+        max_length=300,
+        help_text=_("The deliberation and table that the values come from."),
+    )
+    invented = forms.BooleanField(
+        label=_("These values are invented"),
+        required=False,
+        help_text=_("Every page and export that uses them will say so."),
+    )
+    reason = note_field(_("Reason for this version"), required=False, rows=2)
+
+    def __init__(self, workspace: PublishedWorkspace, *args: Any, **kwargs: Any) -> None:
+        super().__init__(workspace, *args, **kwargs)
+        if current := workspace.in_force:
+            self.initial.update(legal_source=current.legal_source, invented=current.invented)
+            self.fields["reason"].required = True
+
+
 class UploadForm(forms.Form):
     file = forms.FileField(label=_("Workbook (.xlsx) or CSV file"), max_length=255)
 
-    def clean_file(self) -> "UploadedFile[bytes]":
-        file: UploadedFile[bytes] = self.cleaned_data["file"]
+    def clean_file(self) -> "UploadedFile[bytes] | None":
+        file: UploadedFile[bytes] | None = self.cleaned_data["file"]
         try:
-            refuse_oversize(file.size or 0, LARGEST_FILE_MB)
+            refuse_oversize(file.size or 0 if file else 0, LARGEST_FILE_MB)
         except BadInput as error:
             raise forms.ValidationError(str(error)) from None
         return file

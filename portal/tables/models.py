@@ -15,14 +15,16 @@ class Dossier(models.Model):
 
     kind = models.CharField(max_length=40)
     year = models.PositiveSmallIntegerField()
+    # Tells apart several documents of a kind in one year, such as by the day from which they hold.
+    key = models.CharField(max_length=40, blank=True)
     # Without a company, the document is national.
     company = models.ForeignKey(Company, models.PROTECT, null=True, related_name="dossiers")
 
     class Meta:
         constraints = (
-            models.UniqueConstraint(fields=["kind", "year", "company"], name="one_dossier"),
+            models.UniqueConstraint(fields=["kind", "year", "key", "company"], name="one_dossier"),
             models.UniqueConstraint(
-                fields=["kind", "year"],
+                fields=["kind", "year", "key"],
                 condition=models.Q(company=None),
                 name="one_national_dossier",
             ),
@@ -145,3 +147,17 @@ class Comment(models.Model):
 
     def __str__(self) -> str:
         return self.body
+
+
+class Publication(models.Model):
+    """What puts a version that the Cassa keeps in force. The latest one of a dossier counts."""
+
+    version = models.OneToOneField(
+        Version, models.PROTECT, primary_key=True, related_name="publication"
+    )
+    legal_source = models.CharField(max_length=300)
+    invented = models.BooleanField()
+    reason = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"{self.version}: {self.legal_source}"

@@ -14,6 +14,7 @@ from portal.companies.models import Company, User
 from portal.errors import Refused
 from portal.exact import exact_text
 from portal.tables.checks import Finding
+from portal.tables.definitions import Values
 from portal.tables.models import CellChange, Comment, Dossier, Upload, Version
 from portal.text import Text
 
@@ -30,8 +31,8 @@ def as_text(value: Decimal | None) -> str:
     return "" if value is None else exact_text(value)
 
 
-def dossier_for(kind: str, year: int, company: Company | None) -> Dossier:
-    return Dossier.objects.get_or_create(kind=kind, year=year, company=company)[0]
+def dossier_for(kind: str, year: int, company: Company | None, key: str = "") -> Dossier:
+    return Dossier.objects.get_or_create(kind=kind, year=year, key=key, company=company)[0]
 
 
 @transaction.atomic
@@ -148,3 +149,15 @@ def record(
 ) -> None:
     """Add an event to the dossier's history, which is part of the audit log."""
     audit.record(actor, action, dossier, summary, company=dossier.company, reason=reason)
+
+
+def fill(draft: Version, values: Values, user: User) -> None:
+    """Set cells whatever they hold, for a caller that has not shown them to anyone."""
+    with transaction.atomic():
+        lock_draft(draft)
+        current = draft.values
+        save_cells(
+            draft,
+            {address: Edit(value, current.get(address)) for address, value in values.items()},
+            user,
+        )

@@ -14,7 +14,7 @@ from portal.tables.definitions import Values
 from portal.tables.diff import Difference, differences
 from portal.tables.models import Upload
 from portal.tables.parsing import Convention
-from portal.tables.reading import Reading, read_tables
+from portal.tables.reading import Reading
 from portal.tables.workspace import Workspace
 from portal.text import Text
 
@@ -27,9 +27,7 @@ class Preview:
 
     @cached_property
     def reading(self) -> Reading:
-        return read_tables(
-            bytes(self.upload.content), self.workspace.schema, self.workspace.stamp, self.convention
-        )
+        return self.workspace.read(bytes(self.upload.content), self.convention)
 
     @property
     def _outcome(self) -> Values:

@@ -1,6 +1,7 @@
 from django.urls import URLPattern, path
 
-from portal.tables.views import cell, files, live, section
+from portal.tables.publishing import PublishedWorkspace
+from portal.tables.views import cell, files, live, publishing, section
 from portal.tables.workspace import Workspace
 
 _PAGES = [
@@ -14,9 +15,18 @@ _PAGES = [
 ]
 
 
+_PUBLISHING_PAGES = [
+    ("", publishing.OverviewView, "overview"),
+    ("publish/", publishing.PublishView, "close"),
+    ("revise/", publishing.ReviseView, "revise"),
+    ("discard/", publishing.DiscardView, "discard"),
+]
+
+
 def workspace_urls(workspace: type[Workspace]) -> list[URLPattern]:
-    """The pages that every kind of document has. Its subject adds `overview` and `close`."""
+    """The pages of a kind of document. One that is not published adds `overview` and `close`."""
+    pages = [*_PAGES, *(_PUBLISHING_PAGES if issubclass(workspace, PublishedWorkspace) else ())]
     return [
         path(f"<int:pk>/{route}", view.as_view(workspace_class=workspace), name=name)
-        for route, view, name in _PAGES
+        for route, view, name in pages
     ]

@@ -16,6 +16,8 @@ from portal.tables.checks import Finding
 from portal.tables.definitions import Schema, Section, Values
 from portal.tables.diff import Difference, differences
 from portal.tables.models import Comment, Upload, Version
+from portal.tables.parsing import Convention
+from portal.tables.reading import Reading, read_tables
 from portal.tables.stamp import Stamp
 from portal.text import Text
 
@@ -78,8 +80,9 @@ class Workspace(ABC):
     def user_is_editor(self) -> bool:
         """Whether this user fills such documents in, as opposed to reading them."""
 
-    @abstractmethod
-    def find_last_year(self) -> Version | None: ...
+    def find_last_year(self) -> Version | None:
+        """The version whose values stand under each cell, for comparison."""
+        return None
 
     @abstractmethod
     def check(self, values: Values) -> list[Finding]: ...
@@ -88,6 +91,22 @@ class Workspace(ABC):
     def open(cls, user: User, pk: int) -> Self:
         versions = cls.versions_visible_to(user).select_related("dossier__company", "frozen_by")
         return cls(get_object_or_404(versions, pk=pk), user)
+
+    @property
+    def title(self) -> Text:
+        return Text("{title} {year}", title=self.schema.title, year=self.dossier.year)
+
+    @property
+    def last_year_label(self) -> str:
+        return str(self.dossier.year - 1)
+
+    @property
+    def first_section_url(self) -> str:
+        return self.url("section", self.schema.sections[0].key)
+
+    def read(self, content: bytes, convention: Convention | None) -> Reading:
+        """An uploaded file. A kind that also has an official format adds it here."""
+        return read_tables(content, self.schema, self.stamp, convention)
 
     @property
     def editable(self) -> bool:

@@ -11,6 +11,7 @@ from django.utils.safestring import SafeString
 from portal import __version__
 from portal.exact import Number
 from portal.tables.workspace import Workspace
+from portal.text import spell
 from portal.units import Unit
 
 register = template.Library()
@@ -21,6 +22,11 @@ _SUBSCRIPT = re.compile(r"([^_]*)(?:_([\w,\-]*\w))?_?")
 @register.filter
 def euro(amount: Number) -> str:
     return f"{Unit.EURO.spell(amount, most=2)}\u00a0€".replace("-", "−")
+
+
+@register.filter
+def number(value: Number | None) -> str:
+    return "—" if value is None else spell(value, most=6)
 
 
 @register.filter
@@ -71,3 +77,16 @@ def step_link(context: template.RequestContext, url: str, label: str, icon_name:
 @register.filter
 def url_of(workspace: Workspace, name: str) -> str:
     return workspace.url(name)
+
+
+@register.simple_tag(takes_context=True)
+def tab_link(
+    context: template.RequestContext, view_name: str, label: str, *arguments: object
+) -> SafeString:
+    url = reverse(view_name, args=arguments)
+    return format_html(
+        '<a href="{}" aria-current="{}">{}</a>',
+        url,
+        "page" if context.request.path == url else "false",
+        label,
+    )

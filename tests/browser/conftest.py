@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from portal.companies.demo_accounts import PASSWORD
+from portal.demo_support import PASSWORD
 from tests.support.installation import demonstration
 from tests.support.programs import require
 

@@ -35,7 +35,7 @@ def test_an_analyst_enters_and_publishes_tariffs_with_their_source(world, as_use
 def test_a_revision_needs_a_reason_and_keeps_the_earlier_version(world, as_user):
     first = world.publish({"reference.q1": "12000"}, world.company)
     draft = fill(
-        services.open_draft(2024, world.company, world.analyst),
+        services.open_draft(2024, world.company, world.analyst).version,
         {"reference.q1": "12500"},
         world.analyst,
     )
@@ -51,7 +51,7 @@ def test_a_revision_needs_a_reason_and_keeps_the_earlier_version(world, as_user)
 
 def test_a_rate_in_euro_is_questioned_before_it_is_published(world, as_user):
     draft = fill(
-        services.open_draft(2024, world.company, world.analyst),
+        services.open_draft(2024, world.company, world.analyst).version,
         {"reference.q1": "163.05"},
         world.analyst,
     )
@@ -63,7 +63,7 @@ def test_a_rate_in_euro_is_questioned_before_it_is_published(world, as_user):
 
 def test_discarding_a_draft_leaves_the_published_version(world, as_user):
     published = world.publish({"reference.q1": "12000"}, world.company)
-    draft = services.open_draft(2024, world.company, world.analyst)
+    draft = services.open_draft(2024, world.company, world.analyst).version
     client = as_user(world.analyst)
     client.post(f"/tariffs/{draft.pk}/discard/")
     client.post(f"/tariffs/{published.pk}/discard/")

@@ -39,7 +39,7 @@ def test_the_administrator_adds_a_company_and_it_is_logged(world, as_user):
 )
 def test_a_wrong_partita_iva_is_refused_with_its_cause(world, as_user, vat_number, cause):
     assert cause in text_of(add_company(as_user(world.admin), vat_number))
-    assert Company.objects.count() == 2
+    assert Company.objects.count() == 4
 
 
 def test_the_administrator_adds_a_user_who_works_for_two_companies(world, as_user):

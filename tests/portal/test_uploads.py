@@ -111,7 +111,7 @@ def test_the_template_comes_filled_or_empty(clerk, draft):
 def test_tariffs_are_uploaded_alike_and_their_template_says_if_they_are_invented(world, as_user):
     analyst = as_user(world.analyst)
     world.publish({"ctr.power": "300"}, invented=True)
-    draft = tariffs.open_draft(2024, None, world.analyst)
+    draft = tariffs.open_draft(2024, None, world.analyst).version
     preview = upload(analyst, draft, b"tariff.TD.dis_power,23.52", "tariffs")
     assert "in euro instead of cents" in text_of(preview)
     apply(analyst, preview)

@@ -1,4 +1,4 @@
-"""Two companies and one person of each role, with short ways to bring a declaration to a state."""
+"""Two distributors, two sellers and one person of each role, with short ways to bring a declaration to a state."""
 
 from equalization.declarations import selectors
 from equalization.declarations import services as declarations
@@ -7,6 +7,7 @@ from equalization.tariffs import services as tariffs
 from portal.companies.models import Company, Membership, Role, User
 from portal.jobs.models import Job
 from portal.jobs.running import execute
+from portal.tables import publishing
 from portal.tables import services as tables
 from tests.support import cases
 
@@ -19,13 +20,16 @@ def run_jobs():
 
 
 def fill(version, values, user):
-    current = version.values
-    edits = {
-        address: tables.Edit(value, current.get(address))
-        for address, value in cases.decimals(values).items()
-    }
-    assert not tables.save_cells(version, edits, user)
+    tables.fill(version, cases.decimals(values), user)
     return version
+
+
+def publish(workspace, values, invented=False):
+    draft = fill(workspace.version, values, workspace.user)
+    tables.justify(draft, {finding.key: "Checked" for finding in workspace.check(draft.values)})
+    return publishing.publish(
+        workspace, revision=draft.revision, legal_source="Delibera di prova", invented=invented
+    )
 
 
 class World:
@@ -38,6 +42,14 @@ class World:
         self.signer = self.user("signer", Role.DISTRIBUTOR, self.company, may_submit=True)
         self.clerk = self.user("clerk", Role.DISTRIBUTOR, self.company)
         self.outsider = self.user("outsider", Role.DISTRIBUTOR, self.other_company, may_submit=True)
+        self.seller_company = Company.objects.create(
+            name="Vendite Uno", vat_number="09999990014", kind="seller"
+        )
+        self.seller = self.user("seller", Role.SELLER, self.seller_company)
+        self.rival_company = Company.objects.create(
+            name="Vendite Due", vat_number="00000049999", kind="seller"
+        )
+        self.rival = self.user("rival", Role.SELLER, self.rival_company)
         self.analyst = self.user("analyst", Role.ANALYST)
         self.admin = self.user("admin", Role.ADMINISTRATOR)
 
@@ -50,18 +62,7 @@ class World:
         return user
 
     def publish(self, values, company=None, year=2024, invented=False):
-        draft = fill(tariffs.open_draft(year, company, self.analyst), values, self.analyst)
-        tables.justify(
-            draft,
-            {finding.key: "Checked" for finding in tariffs.findings(draft.dossier, draft.values)},
-        )
-        return tariffs.publish(
-            draft,
-            self.analyst,
-            revision=draft.revision,
-            legal_source="Delibera di prova",
-            invented=invented,
-        )
+        return publish(tariffs.open_draft(year, company, self.analyst), values, invented)
 
     def publish_tariffs(self, case=None, without=(), invented=False, company=None):
         case = case or self.case

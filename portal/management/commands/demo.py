@@ -13,7 +13,7 @@ from django.utils import translation
 from django.utils.module_loading import module_has_submodule
 from waitress import create_server
 
-from portal.companies import demo_accounts
+from portal import demo_support
 from portal.companies.models import Company, User
 
 HOST = "127.0.0.1"
@@ -36,7 +36,7 @@ class Command(BaseCommand):
 
     @transaction.atomic  # An interrupted load leaves nothing, so the next run starts again.
     def load(self) -> None:
-        demo_accounts.create_cassa_accounts()
+        demo_support.create_cassa_accounts()
         for app in apps.get_app_configs():
             if app.module and module_has_submodule(app.module, "demo"):
                 import_module(f"{app.name}.demo").load()
@@ -55,8 +55,8 @@ class Command(BaseCommand):
 
     @translation.override("en")
     def print_accounts(self) -> None:
-        if accounts := demo_accounts.featured():
-            self.say(f"Accounts, all with the password {demo_accounts.PASSWORD}")
+        if accounts := demo_support.featured():
+            self.say(f"Accounts, all with the password {demo_support.PASSWORD}")
         for user in accounts:
             companies = ", ".join(company.name for company in user.companies.all()[:3])
             self.say(f"  {user.username:<16}{user.full_name}{': ' if companies else ''}{companies}")

@@ -1,4 +1,4 @@
-"""Accounts and companies for the demonstration. None is a real person or a real company."""
+"""What the subjects' demonstrations share. No account is a real person, and no company is real."""
 
 from functools import cache
 
@@ -6,10 +6,12 @@ from django.contrib.auth.hashers import make_password
 from stdnum import luhn
 
 from portal.companies.models import Company, Membership, Role, User
+from portal.tables import publishing, services
+from portal.tables.definitions import Values
 
 PASSWORD = "perequa-demo"
 _MAIL_DOMAIN = "demo.invalid"
-_FEATURED = ("distributor", "clerk", "analyst", "admin")
+_FEATURED = ("distributor", "clerk", "seller", "analyst", "admin")
 
 
 @cache
@@ -36,10 +38,12 @@ def analyst() -> User:
     return User.objects.get(username="analyst")
 
 
-def company(name: str) -> Company:
+def company(name: str, kind: Company.Kind) -> Company:
     # Office 999 is no province's, which keeps clear of ordinary companies' numbers.
     digits = f"{Company.objects.count() + 1:07}999"
-    return Company.objects.create(name=name, vat_number=digits + luhn.calc_check_digit(digits))
+    return Company.objects.create(
+        name=name, kind=kind, vat_number=digits + luhn.calc_check_digit(digits)
+    )
 
 
 def employ(user: User, employer: Company, *, may_submit: bool) -> None:
@@ -50,3 +54,15 @@ def featured() -> list[User]:
     """The accounts to start with, if this database has them."""
     users = User.objects.filter(username__in=_FEATURED, email__endswith=f"@{_MAIL_DOMAIN}")
     return sorted(users, key=lambda user: _FEATURED.index(user.username))
+
+
+def publish(workspace: publishing.PublishedWorkspace, values: Values, reason: str = "") -> None:
+    services.fill(workspace.version, values, workspace.user)
+    source = "Valori inventati per la dimostrazione"
+    publishing.publish(
+        workspace,
+        revision=workspace.version.revision,
+        legal_source=source,
+        invented=True,
+        reason=reason,
+    )

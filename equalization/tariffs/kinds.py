@@ -1,0 +1,4 @@
+"""The two kinds of dossier that hold tariffs."""
+
+NATIONAL = "national-tariffs"
+COMPANY = "company-tariffs"

@@ -1,0 +1,92 @@
+"""An offer among the comparable ones of the public list. No seller's own upload is ever in it."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+
+from django.db.models import Max
+
+from offers.models import Result
+from portal.charts import Axis
+
+# This share at each end is left off the chart, or a few extremes would squeeze all the others.
+_TAIL = 0.02
+
+
+@dataclass(frozen=True)
+class Comparison:
+    icf: Decimal
+    ic: Decimal
+    others: list[tuple[Decimal, Decimal]]
+    listed_at: datetime
+    invented: bool
+    across: Axis
+    up: Axis
+
+    @property
+    def lower_icf(self) -> int:
+        return sum(icf < self.icf for icf, _ in self.others)
+
+    @property
+    def lower_ic(self) -> int:
+        return sum(ic < self.ic for _, ic in self.others)
+
+    @property
+    def lower_both(self) -> int:
+        return sum(icf < self.icf and ic < self.ic for icf, ic in self.others)
+
+    @property
+    def off_chart(self) -> int:
+        return sum(not (self.across.holds(icf) and self.up.holds(ic)) for icf, ic in self.others)
+
+    @property
+    def dots(self) -> list[tuple[str, str]]:
+        shown = (
+            (icf, ic) for icf, ic in self.others if self.across.holds(icf) and self.up.holds(ic)
+        )
+        return sorted({(self.across.across(icf), self.up.down(ic)) for icf, ic in shown})
+
+    @property
+    def own_dot(self) -> tuple[str, str]:
+        return self.across.across(self.icf), self.up.down(self.ic)
+
+
+def compare(result: Result) -> Comparison | None:
+    """Comparable means the same commodity, customer, kind of price and index."""
+    version = result.version
+    if result.icf is None or result.ic is None or not result.plausible:
+        return None
+    peers = Result.objects.filter(
+        is_current=True,
+        plausible=True,
+        index=result.index,
+        icf__isnull=False,
+        ic__isnull=False,
+        version__company=None,
+        version__market=version.market,
+        version__customer=version.customer,
+        version__pricing=version.pricing,
+    ).exclude(version__vat_number=version.vat_number, version__code=version.code)
+    others = [
+        (icf, ic)
+        for icf, ic in peers.values_list("icf", "ic")
+        if icf is not None and ic is not None
+    ]
+    if not others:
+        return None
+    icfs, ics = zip(*others, strict=True)
+    return Comparison(
+        result.icf,
+        result.ic,
+        others,
+        peers.aggregate(at=Max("version__created_at"))["at"],
+        peers.filter(basis__invented=True).exists(),
+        _axis(icfs, result.icf),
+        _axis(ics, result.ic),
+    )
+
+
+def _axis(values: tuple[Decimal, ...], own: Decimal) -> Axis:
+    ordered = sorted(values)
+    tail = int(len(ordered) * _TAIL)
+    return Axis.covering([ordered[tail], ordered[-1 - tail], own])

@@ -1,0 +1,1 @@
+"""Typing an offer into a form."""

@@ -1,0 +1,1 @@
+"""The regulated values of the indicators, in published sets by validity date."""

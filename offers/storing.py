@@ -1,0 +1,122 @@
+"""Offers and their results into the database, many at a time."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+import msgspec
+from django.db import transaction
+
+from offers.indicators import report
+from offers.indicators.offer import Offer
+from offers.indicators.pricing import indicators
+from offers.indicators.results import Indicators
+from offers.models import Basis, OfferVersion, ReportLine, Result
+from offers.parameters.calendar import Calendar
+from portal import __version__
+from portal.companies.models import Company, User
+
+# The yearly consumption of ARERA's typical household, by whether the offer is for gas.
+TYPICAL_CONSUMPTION = {False: 2700, True: 1400}
+_LARGEST_SORT_KEY = 10**9
+_ENCODER = msgspec.json.Encoder()
+
+
+@dataclass(slots=True)
+class Prepared:
+    """An offer with its result, computed before any transaction starts."""
+
+    version: OfferVersion
+    result: Result
+    outcome: ReportLine.Outcome = ReportLine.Outcome.NEW
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.version.vat_number, self.version.code
+
+
+def prepare(offer: Offer, company: Company | None, author: User, calendar: Calendar) -> Prepared:
+    document = _ENCODER.encode(offer)
+    version = OfferVersion(
+        company_id=company.pk if company else None,
+        vat_number=offer.vat_number,
+        code=offer.code,
+        number=1,
+        document=document.decode(),
+        sha256=hashlib.sha256(document).hexdigest(),
+        author_id=author.pk,
+        name=offer.name,
+        market=offer.market,
+        customer=offer.customer,
+        pricing=offer.pricing,
+        is_placet=offer.placet is not None,
+        valid_from=offer.valid_from,
+        valid_to=offer.valid_to,
+    )
+    return Prepared(version, compute(offer, calendar.basis(offer.valid_from, offer.valid_to)))
+
+
+def compute(offer: Offer, basis: Basis) -> Result:
+    figures = indicators(offer, basis.context())
+    official = not figures.reason
+    return Result(
+        basis_id=basis.pk,
+        stored=report.to_stored(figures),
+        software_version=__version__,
+        status=figures.status,
+        plausible=figures.plausible,
+        index=figures.index[:100],
+        icf=_sort_key(figures.icf) if official else None,
+        ic=_sort_key(_typical_ic(figures, offer)) if official else None,
+    )
+
+
+def _typical_ic(figures: Indicators[Decimal], offer: Offer) -> Decimal:
+    consumption = TYPICAL_CONSUMPTION[offer.is_gas]
+    return next(
+        cost.value for cost in figures.costs if consumption <= (cost.scope.up_to or consumption)
+    )
+
+
+def _sort_key(value: Decimal | None) -> Decimal | None:
+    return value if value is not None and abs(value) < _LARGEST_SORT_KEY else None
+
+
+@transaction.atomic
+def store(batch: Sequence[Prepared], company: Company | None) -> None:
+    """Add the new and the changed offers, and set each one's outcome. Their keys must differ."""
+    if company:
+        Company.objects.select_for_update(no_key=True).get(pk=company.pk)
+    known = OfferVersion.objects.filter(
+        company=company, code__in={each.version.code for each in batch}
+    )
+    rows = known.order_by("number").values_list(
+        "vat_number", "code", "pk", "number", "sha256", "is_current", named=True
+    )
+    latest = {(row.vat_number, row.code): row for row in rows}
+
+    fresh, replaced, unchanged = [], [], {}
+    for each in batch:
+        last = latest.get(each.key)
+        if last and last.is_current and last.sha256 == each.version.sha256:
+            each.outcome, each.version.pk = ReportLine.Outcome.UNCHANGED, last.pk
+            unchanged[last.pk] = each
+            continue
+        if last:
+            each.outcome, each.version.number = ReportLine.Outcome.CHANGED, last.number + 1
+            replaced.append(last.pk)
+        fresh.append(each)
+
+    retire(replaced)
+    OfferVersion.objects.bulk_create(each.version for each in fresh)
+    for each in fresh:
+        each.result.version_id = each.version.pk
+    Result.objects.bulk_create(each.result for each in fresh)
+    for result in Result.objects.filter(version__in=unchanged, is_current=True).only("version_id"):
+        unchanged[result.version_id].result = result
+
+
+def retire(version_ids: Sequence[int]) -> None:
+    OfferVersion.objects.filter(pk__in=version_ids).update(is_current=False)
+    Result.objects.filter(version__in=version_ids, is_current=True).update(is_current=False)

@@ -1,0 +1,141 @@
+"""Reading uploaded files into offers and a report.
+
+Each batch is stored with its report lines, so a job that is run again goes on where it stopped.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import IO
+
+from django.db import transaction
+
+from offers import storing
+from offers.indicators.offer import Offer
+from offers.models import OfferVersion, ReportLine
+from offers.parameters.calendar import REFRESH, Calendar
+from offers.readers.fields import Rejected
+from offers.readers.files import Entry, read_offers
+from portal.companies import audit
+from portal.companies.models import Company, User
+from portal.jobs import attachments
+from portal.jobs.models import Job
+from portal.jobs.running import Run
+from portal.jobs.services import enqueue
+from portal.text import Text
+
+READ = "offers.read"
+BATCH = 500
+Outcome = ReportLine.Outcome
+
+
+@transaction.atomic
+def receive(files: Sequence[tuple[str, IO[bytes]]], company: Company | None, user: User) -> Job:
+    """A seller's own offers or, with no company, the public list of the market."""
+    job = enqueue(READ, user=user, company=company)
+    for name, file in files:
+        attachments.attach(job, name, file)
+    names = ", ".join(name for name, _ in files[:5]) + ("…" if len(files) > 5 else "")
+    audit.record(
+        user, "offers.uploaded", job, Text("Uploaded offers: {names}", names=names), company=company
+    )
+    return job
+
+
+class Reader:
+    def __init__(self, run: Run) -> None:
+        self.run, self.job = run, run.job
+        self.calendar = Calendar()
+        self.bytes_read = 0
+        # The hash of each offer met so far, and the lists of the market that they belong to.
+        self.seen: dict[tuple[str, str], int] = {}
+        self.lists: set[tuple[str, bool]] = set()
+
+    def read(self) -> None:
+        total = sum(attachment.size for attachment in self.job.attachments.all())
+        stored = self.job.offer_lines.count()
+        entries = enumerate(self._entries())
+        while batch := list(islice(entries, BATCH)):
+            # Those that an earlier attempt stored are looked at again, to know what has been met.
+            lines = [
+                self._line(position, entry, wanted=position >= stored) for position, entry in batch
+            ]
+            with transaction.atomic():
+                self.run.report(min(self.bytes_read, total), total)
+                self._store(
+                    [(line, prepared) for line, prepared in lines if line.position >= stored]
+                )
+        with self.run.finishing():
+            if self.job.company is None:
+                self._drop_what_left_the_market()
+            if Calendar().publications != self.calendar.publications:
+                enqueue(REFRESH, user=None, company=None)
+
+    def _entries(self) -> Iterator[Entry]:
+        done = 0
+        for attachment in self.job.attachments.all():
+            with attachments.opened(attachment) as file:
+                for entry in read_offers(attachment.name, file):
+                    self.bytes_read = max(self.bytes_read, done + file.tell())
+                    yield entry
+            done += attachment.size
+
+    def _line(
+        self, position: int, entry: Entry, *, wanted: bool
+    ) -> tuple[ReportLine, storing.Prepared | None]:
+        record = entry.record
+        line = ReportLine(job_id=self.job.pk, position=position, file=entry.file[:500])
+        if isinstance(record, Offer | Rejected):
+            line.vat_number, line.code = record.vat_number, record.code
+        if not isinstance(record, Offer):
+            line.outcome = Outcome.REJECTED if isinstance(record, Rejected) else Outcome.UNREADABLE
+            line.stored_reason = record.reason.to_json()
+        elif objection := self._objection(record):
+            line.outcome, line.stored_reason = objection[0], objection[1].to_json()
+        elif wanted:
+            assert self.job.requested_by is not None
+            return line, storing.prepare(
+                record, self.job.company, self.job.requested_by, self.calendar
+            )
+        return line, None
+
+    def _objection(self, offer: Offer) -> tuple[Outcome, Text] | None:
+        company, key = self.job.company, (offer.vat_number, offer.code)
+        if company and offer.vat_number != company.vat_number:
+            return Outcome.REFUSED, Text(
+                "It is under partita IVA {found}, not your {own}.",
+                found=offer.vat_number,
+                own=company.vat_number,
+            )
+        if key not in self.seen:
+            self.seen[key] = hash(offer)
+            self.lists.add((offer.market, offer.placet is not None))
+            return None
+        if self.seen[key] == hash(offer):
+            return Outcome.UNCHANGED, Text("It is in this upload more than once.")
+        return Outcome.REFUSED, Text(
+            "This upload has another offer with the same code. The first one was taken."
+        )
+
+    def _store(self, lines: list[tuple[ReportLine, storing.Prepared | None]]) -> None:
+        storing.store([prepared for _, prepared in lines if prepared], self.job.company)
+        for line, prepared in lines:
+            if prepared:
+                line.outcome, line.result_id = prepared.outcome, prepared.result.pk
+        ReportLine.objects.bulk_create(line for line, _ in lines)
+
+    def _drop_what_left_the_market(self) -> None:
+        """A list replaces the earlier one of its commodity and kind, unless part of it was lost."""
+        broken = self.job.offer_lines.filter(outcome__in=[Outcome.REJECTED, Outcome.UNREADABLE])
+        kept = self.seen.keys() | set(broken.values_list("vat_number", "code"))
+        if ("", "") in kept:
+            return
+        listed = OfferVersion.objects.filter(company=None, is_current=True)
+        gone = [
+            pk
+            for pk, vat_number, code, *kind in listed.values_list(
+                "pk", "vat_number", "code", "market", "is_placet"
+            )
+            if tuple(kind) in self.lists and (vat_number, code) not in kept
+        ]
+        for start in range(0, len(gone), BATCH):
+            storing.retire(gone[start : start + BATCH])

@@ -1,0 +1,34 @@
+"""Files that a job reads. They go through the database, so that workers need no shared disk,
+and in pieces, so that neither side holds a whole file in memory."""
+
+import hashlib
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from tempfile import TemporaryFile
+from typing import IO
+
+from portal.jobs.models import Attachment, Job, Piece
+
+_PIECE_BYTES = 4 * 2**20
+
+
+def attach(job: Job, name: str, file: IO[bytes]) -> Attachment:
+    attachment = Attachment.objects.create(job=job, name=name)
+    digest = hashlib.sha256()
+    while piece := file.read(_PIECE_BYTES):
+        Piece.objects.create(attachment=attachment, packed=zlib.compress(piece, 1))
+        digest.update(piece)
+        attachment.size += len(piece)
+    attachment.sha256 = digest.hexdigest()
+    attachment.save()
+    return attachment
+
+
+@contextmanager
+def opened(attachment: Attachment) -> Iterator[IO[bytes]]:
+    with TemporaryFile() as file:
+        for pk in attachment.pieces.order_by("pk").values_list("pk", flat=True):
+            file.write(zlib.decompress(Piece.objects.get(pk=pk).packed))
+        file.seek(0)
+        yield file

@@ -1,0 +1,119 @@
+"""Documents that the Cassa keeps and publishes, such as tariffs. The latest published version counts."""
+
+from functools import cached_property
+from typing import ClassVar, Self
+
+from django.db import transaction
+from django.db.models import Exists, OuterRef, QuerySet
+
+from portal.companies.models import User
+from portal.errors import Refused
+from portal.tables import services
+from portal.tables.models import Dossier, Publication
+from portal.tables.workspace import Workspace
+from portal.text import Text
+
+
+def latest_publications() -> QuerySet[Publication]:
+    later = Publication.objects.filter(
+        version__dossier=OuterRef("version__dossier"),
+        version__number__gt=OuterRef("version__number"),
+    )
+    return Publication.objects.filter(~Exists(later)).select_related("version__dossier")
+
+
+class PublishedWorkspace(Workspace):
+    frame = "tables/published/frame.html"
+    # What every page and export says when the values are marked as invented.
+    invented_alert: ClassVar[Text]
+    # What the analyst is told about the results that used the earlier values.
+    published_notice: ClassVar[Text]
+
+    @property
+    def index_url(self) -> str:
+        """The list that this document is part of."""
+        raise NotImplementedError
+
+    def after_publishing(self) -> None:
+        """Runs in the transaction that publishes."""
+
+    @property
+    def user_is_editor(self) -> bool:
+        return self.user.is_analyst
+
+    @property
+    def user_may_comment(self) -> bool:
+        # Every company reads the national documents, and none may read about another.
+        return self.user.is_analyst
+
+    @cached_property
+    def in_force(self) -> Publication | None:
+        return latest_publications().filter(version__dossier=self.dossier).first()
+
+    @property
+    def publication(self) -> Publication | None:
+        """Its own, or for a draft that of the version that it was copied from."""
+        return self.in_force if self.version.is_draft else self.version.publication
+
+    @property
+    def export_alert(self) -> Text | None:
+        return self.invented_alert if self.publication and self.publication.invented else None
+
+    @property
+    def subject(self) -> Text:
+        return Text("{title}, version {number}", title=self.title, number=self.version.number)
+
+    @classmethod
+    @transaction.atomic
+    def open_draft(cls, dossier: Dossier, user: User) -> Self:
+        draft, is_new = services.open_draft(dossier)
+        workspace = cls(draft, user)
+        if is_new:
+            services.record(
+                dossier,
+                user,
+                "table.opened",
+                Text("Opened a draft: {subject}", subject=workspace.subject),
+            )
+        return workspace
+
+
+@transaction.atomic
+def publish(
+    workspace: PublishedWorkspace,
+    *,
+    revision: int,
+    legal_source: str,
+    invented: bool,
+    reason: str = "",
+) -> Publication:
+    draft = workspace.version
+    services.lock_draft(draft)
+    if not draft.stored_values:
+        raise Refused(Text("There is nothing to publish: every cell is blank."))
+    services.freeze(draft, workspace.check(draft.values), workspace.user, revision=revision)
+    summary = Text("Published: {subject}", subject=workspace.subject)
+    services.record(
+        draft.dossier,
+        workspace.user,
+        "table.published",
+        summary,
+        f"{legal_source}\n{reason}".strip(),
+    )
+    publication = Publication.objects.create(
+        version=draft, legal_source=legal_source, invented=invented, reason=reason
+    )
+    workspace.after_publishing()
+    return publication
+
+
+@transaction.atomic
+def discard(workspace: PublishedWorkspace) -> None:
+    services.lock_draft(workspace.version)
+    services.record(
+        workspace.dossier,
+        workspace.user,
+        "table.discarded",
+        Text("Discarded a draft: {subject}", subject=workspace.subject),
+    )
+    workspace.version.delete()

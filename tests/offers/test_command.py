@@ -1,0 +1,77 @@
+import json
+from io import StringIO
+
+import pytest
+from django.core.management import CommandError, call_command
+
+from tests.support.offers import CASES, public_data, xml
+
+PARAMETERS = ["--parameters", CASES / "parameters.csv"]
+
+
+def run(*arguments, out=None):
+    out = out or StringIO()
+    call_command("indicators", *arguments, stdout=out)
+    return out.getvalue()
+
+
+def offers(*arguments):
+    return json.loads(run(*arguments, "--json"))["offers"]
+
+
+@pytest.mark.parametrize("rules", ["1.02", "2.0"])
+@pytest.mark.parametrize("name", ["named.xml", "mixed-bag.xml", "placet.csv"])
+def test_the_cases_match(name, rules):
+    expected = json.loads((CASES / name).with_suffix(f".{rules}.expected.json").read_text())[
+        "offers"
+    ]
+    found = offers(CASES / name, *PARAMETERS, "--date=2026-06-01", f"--rules={rules}")
+    assert [
+        {key: offer.get(key) for key in keys} for offer, keys in zip(found, expected, strict=True)
+    ] == expected
+
+
+@pytest.mark.parametrize(
+    ("day", "icf"), [("2026-03-31", "145.231100"), ("2026-04-01", "144.000000")]
+)
+def test_the_date_chooses_the_rules(day, icf):
+    assert offers(CASES / "placet.csv", *PARAMETERS, f"--date={day}")[0]["icf"] == icf
+
+
+def test_a_later_parameter_file_overrides_an_earlier_one(tmp_path):
+    (tmp_path / "more.csv").write_text("nome_parametro,valore\ndispbt_d,6")
+    assert (
+        offers(
+            CASES / "placet.csv", *PARAMETERS, "--parameters", tmp_path / "more.csv", "--rules=1.02"
+        )[0]["icf"]
+        == "150.000000"
+    )
+
+
+def test_only_a_file_that_cannot_be_read_fails_the_command(tmp_path):
+    (tmp_path / "broken.xml").write_text(xml("B", price="x"))
+    assert offers(tmp_path / "broken.xml", *PARAMETERS)[0]["status"] == "rejected"
+    out = StringIO()
+    with pytest.raises(CommandError, match=r"absent\.xml: No such file"):
+        run(tmp_path / "absent.xml", CASES / "placet.csv", *PARAMETERS, "--json", out=out)
+    assert len(json.loads(out.getvalue())["offers"]) == 4
+
+
+def test_without_json_it_speaks_in_words():
+    output = run(CASES / "named.xml", *PARAMETERS, "--date=2026-06-01")
+    assert "IC 0.2178 €/kWh · PUN × 1,102 − 5,5% PUN × 1,102 + 0,2178 €/kWh" in output
+    assert "IC 0.0412 €/kWh · above 3,000 kWh" in output
+    assert "Not computable: “Energia” has two prices" in output
+
+
+def test_the_real_parameter_file_prices_every_real_placet_offer():
+    folder = public_data()
+    found = offers(
+        folder / "PO_Offerte_E_PLACET_20251113.csv",
+        "--parameters",
+        folder / "PO_Parametri_Mercato_Libero_E_20251121.csv",
+        "--date=2025-11-21",
+    )
+    assert (len(found), {offer["status"] for offer in found}) == (953, {"ok"})
+    # 180 + 1.2311; and 0.0715 × 1.1 + 0.01078 + 0.018414 / 3.
+    assert (found[0]["icf"], found[0]["index"]) == ("181.231100", "PUN × 1,1 + 0,095568 €/kWh")
