@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from itertools import accumulate
 from math import ceil, floor
 
 from portal.text import Text, spell
@@ -43,6 +44,22 @@ def waterfall(movements: Sequence[Movement]) -> list[Bar]:
         start = Fraction(0) if movement.is_total else level
         level = start + movement.amount
         spans.append((min(start, level), max(start, level)))
+    return _bars(movements, spans)
+
+
+def side_by_side(movements: Sequence[Movement]) -> list[Bar]:
+    """Each from zero, on one scale."""
+    return (
+        _bars(
+            movements,
+            [(min(each.amount, Fraction(0)), max(each.amount, Fraction(0))) for each in movements],
+        )
+        if movements
+        else []
+    )
+
+
+def _bars(movements: Sequence[Movement], spans: Sequence[tuple[Fraction, Fraction]]) -> list[Bar]:
     lowest = min(low for low, _ in spans)
     extent = max(high for _, high in spans) - lowest
 
@@ -56,6 +73,26 @@ def waterfall(movements: Sequence[Movement]) -> list[Bar]:
             Bar(movement, f"{position(low):.2f}%", f"{width:.2f}%", f"{position(Fraction(0)):.2f}%")
         )
     return bars
+
+
+@dataclass(frozen=True)
+class Share:
+    """A part of a stacked bar."""
+
+    key: str
+    label: str
+    count: int
+    left: str
+    width: str
+
+
+def shares(counts: Sequence[tuple[str, str, int]]) -> list[Share]:
+    whole = sum(count for *_, count in counts) or 1
+    starts = accumulate((count for *_, count in counts), initial=0)
+    return [
+        Share(key, label, count, f"{start / whole:.2%}", f"{count / whole:.2%}")
+        for (key, label, count), start in zip(counts, starts, strict=False)
+    ]
 
 
 @dataclass(frozen=True)

@@ -32,6 +32,9 @@ def decimals_of(value: Number) -> int | None:
 
 def exact_text(value: Number) -> str:
     """The shortest lossless spelling, such as `1234.5` or `1/3`. `Fraction` reads it back."""
+    if isinstance(value, Decimal) and value:
+        text = f"{value:f}"
+        return text.rstrip("0").rstrip(".") if "." in text else text
     places = decimals_of(value)
     if places is None:
         return str(Fraction(value))

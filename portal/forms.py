@@ -1,10 +1,48 @@
 """Form fields that several subjects use."""
 
+from collections.abc import Callable
+from decimal import Decimal
 from typing import Any
 
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
+
+from portal.errors import Refused
+from portal.tables.definitions import Column
+from portal.tables.forms import NumberField
+from portal.tables.parsing import Convention
+from portal.text import Text
+from portal.units import Unit
+
+
+def carried_out(form: forms.Form, act: Callable[[dict[str, Any]], object]) -> bool:
+    """Call the service if the form is valid. A refusal becomes the form's own error."""
+    if form.is_valid():
+        try:
+            act(form.cleaned_data)
+        except Refused as refusal:
+            form.add_error(None, str(refusal))
+    return not form.errors
+
+
+class EuroField(NumberField):
+    """Euro and cents, without a sign, written as in the page's language."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(
+            Column("amount", Text("Amount (€)"), "", Unit.EURO, Text.verbatim(""), decimals=2),
+            None,
+            **kwargs,
+        )
+
+    def to_python(self, value: str | None) -> Decimal | None:
+        self.convention = Convention.of_language(get_language() or "")
+        return super().to_python(value)
+
+    def prepare_value(self, value: Decimal | str | None) -> str | None:
+        return Unit.EURO.spell(value) if isinstance(value, Decimal) else value
 
 
 class DateField(forms.DateField):

@@ -22,7 +22,12 @@ INSTALLED_APPS = [
     "portal",
     "portal.companies",
     "portal.jobs",
+    "portal.notices",
     "portal.tables",
+    "equalization.advances",
+    "equalization.campaign",
+    "equalization.deadlines",
+    "equalization.ledger",
     "equalization.declarations",
     "equalization.settlement",
     "equalization.review",
@@ -110,6 +115,14 @@ CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 JOB_SWEEP_SECONDS = 15
 CELERY_BEAT_SCHEDULE = {"sweep": {"task": "portal.jobs.tasks.sweep", "schedule": JOB_SWEEP_SECONDS}}
 CELERY_BEAT_SCHEDULE_FILENAME = str(DATA_DIR / "celerybeat-schedule")
+
+SENDS_MAIL = bool(env.str("EMAIL_URL", default=""))
+if SENDS_MAIL:
+    vars().update(env.email_url("EMAIL_URL"))
+EMAIL_TIMEOUT = 30
+DEFAULT_FROM_EMAIL = env.str("EMAIL_FROM", default="perequa@localhost")
+# The portal's address, for the links in e-mails.
+SITE_URL = env.str("SITE_URL", default="http://127.0.0.1:8000").rstrip("/")
 
 AUTH_USER_MODEL = "companies.User"
 AUTH_PASSWORD_VALIDATORS = [

@@ -64,3 +64,16 @@ _DECIMALS = {
     Unit.CENTS_PER_POINT: 2,
     Unit.CENTS_PER_KW: 2,
 }
+
+
+def measured(value: Number, unit: Unit) -> str:
+    return f"{unit.spell(value, most=2)}\u00a0{unit.label}".replace("-", "−")
+
+
+def euro(amount: Number) -> str:
+    return measured(amount, Unit.EURO)
+
+
+def unsigned_euro(amount: Number) -> str:
+    """For beside words that already say who pays."""
+    return euro(amount).lstrip("−")

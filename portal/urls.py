@@ -3,6 +3,8 @@ from django.contrib.auth.decorators import login_not_required
 from django.urls import include, path
 from django.views.i18n import set_language
 
+from portal.notices.views import NoticesView
+
 urlpatterns = [
     path("", include("portal.companies.urls")),
     path("language/", login_not_required(set_language), name="set_language"),
@@ -10,6 +12,10 @@ urlpatterns = [
     path("declarations/", include("equalization.declarations.urls")),
     path("tariffs/", include("equalization.tariffs.urls")),
     path("review/", include("equalization.review.urls")),
+    path("advances/", include("equalization.advances.urls")),
+    path("ledger/", include("equalization.ledger.urls")),
+    path("campaign/", include("equalization.campaign.urls")),
+    path("notices/", NoticesView.as_view(), name="notices"),
     path("offers/", include("offers.urls")),
     path("offer-parameters/", include("offers.parameters.urls")),
     path("admin/", admin.site.urls),

@@ -9,10 +9,13 @@ from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 from django.utils import timezone
 
+from equalization.advances import importing
+from equalization.advances.workspace import AdvanceWorkspace
+from equalization.campaign.services import Action, start_batch
 from equalization.tariffs import services as tariffs
 from offers.models import OfferVersion
 from offers.parameters.workspace import ParameterWorkspace
-from tests.support import offers
+from tests.support import cases, offers
 
 STAFF = {"signer", "clerk"}  # Of the company that owns the objects below.
 ANALYST = {"analyst"}
@@ -66,6 +69,53 @@ MATRIX = [
     ("review:screen", "draft", NOBODY, NOBODY),
     ("review:recompute", "submitted", NOBODY, ANALYST),
     ("review:year-workbook", "2024", ANALYST, NOBODY),
+    ("review:revise", "submitted", NOBODY, ANALYST),
+    ("declarations:statement", "submitted result", STAFF | ANALYST, NOBODY),
+    ("declarations:statement", "others_submitted result", NOBODY, NOBODY),
+    ("declarations:receipt", "submitted", STAFF | ANALYST, NOBODY),
+    ("declarations:receipt", "draft", NOBODY, NOBODY),
+    ("declarations:correct", "submitted", NOBODY, STAFF),
+    ("declarations:discard", "draft", NOBODY, STAFF),
+    ("notices", "", DISTRIBUTORS | ANALYST, NOBODY),
+    ("ledger:index", "", DISTRIBUTORS | ANALYST, NOBODY),
+    ("ledger:schedule", "", DISTRIBUTORS | ANALYST, NOBODY),
+    ("ledger:year-schedule", "2024", DISTRIBUTORS | ANALYST, NOBODY),
+    ("ledger:company", "company", STAFF | ANALYST, ANALYST),
+    ("ledger:company-schedule", "company", STAFF | ANALYST, NOBODY),
+    ("ledger:item", "entry", STAFF | ANALYST, ANALYST),
+    ("campaign:index", "", ANALYST, NOBODY),
+    ("campaign:year", "2024", ANALYST, NOBODY),
+    ("campaign:calendar", "2024", ANALYST, ANALYST),
+    ("campaign:cross-checks", "2024", ANALYST, NOBODY),
+    ("campaign:what-if", "2024", ANALYST, NOBODY),
+    ("campaign:start", "2024", NOBODY, ANALYST),
+    ("campaign:batch", "2024 batch", ANALYST, NOBODY),
+    ("jobs:status", "batch", ANALYST, NOBODY),
+    ("advances:index", "", DISTRIBUTORS | ANALYST, NOBODY),
+    ("advances:year", "2022", DISTRIBUTORS | ANALYST, NOBODY),
+    ("advances:import", "2022", ANALYST, ANALYST),
+    ("advances:template", "2022", ANALYST, NOBODY),
+    ("advances:preview", "2022 advance_import", ANALYST, ANALYST),
+    ("advances:company", "2022 company", STAFF | ANALYST, NOBODY),
+    ("advances:choose", "2024 company", NOBODY, STAFF | ANALYST),
+    ("advances:enter", "2022 company", NOBODY, ANALYST),
+    ("advances:book", "2022 company", NOBODY, ANALYST),
+    ("advances:result", "2022 company advances", STAFF | ANALYST, NOBODY),
+    ("advances:case", "2022 company advances", STAFF | ANALYST, NOBODY),
+    ("advances:case", "2022 other_company advances", NOBODY, NOBODY),
+    ("advances:workbook", "2022 company advances", STAFF | ANALYST, NOBODY),
+    ("advance-data:overview", "advance_data", STAFF | ANALYST, NOBODY),
+    ("advance-data:overview", "advance_draft", ANALYST, NOBODY),
+    ("advance-data:section", "advance_data forecast", STAFF | ANALYST, ANALYST),
+    ("advance-data:live", "advance_data forecast", STAFF | ANALYST, ANALYST),
+    ("advance-data:cell", "advance_data terna.power", STAFF | ANALYST, ANALYST),
+    ("advance-data:files", "advance_data", STAFF | ANALYST, ANALYST),
+    ("advance-data:template", "advance_data", STAFF | ANALYST, NOBODY),
+    ("advance-data:preview", "advance_draft advance_upload", ANALYST, ANALYST),
+    ("advance-data:uploaded-file", "advance_draft advance_upload", ANALYST, NOBODY),
+    ("advance-data:close", "advance_draft", ANALYST, ANALYST),
+    ("advance-data:revise", "advance_data", NOBODY, ANALYST),
+    ("advance-data:discard", "advance_draft", NOBODY, ANALYST),
     ("tariffs:index", "", ANALYST, NOBODY),
     ("tariffs:year", "2024", ANALYST, NOBODY),
     ("tariffs:open", "", NOBODY, ANALYST),
@@ -147,7 +197,19 @@ def objects(world):
     own_result, market_result = (job.offer_lines.get().result for job in (own, market))
     OfferVersion.objects.update(typed={})
 
+    world.publish_advance_data(cases.load("2022-advances"))
+    advances = world.book_advances(2022)
+    advance_draft = AdvanceWorkspace.open_for(world.company, 2022, world.analyst).version
+
     return SimpleNamespace(
+        advances=advances.pk,
+        advance_data=advances.version_id,
+        advance_draft=advance_draft.pk,
+        advance_upload=applied_file(advance_draft).pk,
+        advance_import=importing.receive(2022, "a.csv", b"a", world.analyst).pk,
+        entry=advances.entries.first().pk,
+        batch=start_batch(Action.REMIND, 2024, {world.company.pk: ""}, world.analyst).pk,
+        other_company=world.other_company.pk,
         parameters=parameters.pk,
         parameter_draft=parameter_draft.pk,
         parameter_upload=applied_file(parameter_draft).pk,

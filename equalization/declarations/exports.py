@@ -1,49 +1,88 @@
 """A stored result as a workbook, with the facts that only the database knows."""
 
+from datetime import datetime
+
 from django.utils import timezone
 
 from equalization.declarations.models import Submission
 from equalization.settlement.models import Result
 from equalization.settlement.workbook import settlement_workbook
 from equalization.tariffs.selectors import schema_of
-from portal.spreadsheets import Content
+from portal.companies.models import User
+from portal.tables.models import Version
 from portal.text import Text
 
+Fact = tuple[Text, str | Text]
 
-def file_stem(result: Result) -> str:
-    dossier = result.version.dossier
+
+def file_stem(version: Version) -> str:
+    dossier = version.dossier
     assert dossier.company is not None
-    return f"perequa-{dossier.year}-{dossier.company.vat_number}-v{result.version.number}"
+    return f"perequa-{dossier.year}-{dossier.company.vat_number}-v{version.number}"
+
+
+def who_and_when(user: User | None, at: datetime | None) -> str:
+    return f"{user}, {timezone.localtime(at):%d/%m/%Y %H:%M}"
+
+
+def calculation_facts(result: Result) -> list[Fact]:
+    facts: list[Fact] = [
+        (
+            schema_of(each.version.dossier).title,
+            Text(
+                "Version {number}: {source}", number=each.version.number, source=each.legal_source
+            ),
+        )
+        for each in result.tariffs.publications
+    ]
+    return [
+        *facts,
+        (Text("Computed on"), f"{timezone.localdate(result.computed_at):%d/%m/%Y}"),
+        (Text("Software version"), result.software_version),
+    ]
+
+
+def result_facts(result: Result) -> list[Fact]:
+    submission = Submission.objects.get(version=result.version)
+    facts: list[Fact] = [
+        (Text("Partita IVA"), submission.company.vat_number),
+        (Text("Version of the declaration"), str(result.version.number)),
+    ]
+    if submission.result != result:
+        return [
+            *facts,
+            (Text("State"), Text("Replaced by a later calculation")),
+            *calculation_facts(result),
+        ]
+    facts.append((Text("State"), str(submission.get_state_display())))
+    if submission.decided_at:
+        facts.append(
+            (Text("Decided by"), who_and_when(submission.decided_by, submission.decided_at))
+        )
+    if submission.corrects:
+        facts.append(
+            (
+                Text("Corrects"),
+                Text(
+                    "Version {number}: {source}",
+                    number=submission.corrects.version.number,
+                    source=submission.reason,
+                ),
+            )
+        )
+    if correction := submission.corrections.filter(state=Submission.State.APPROVED).first():
+        facts.append(
+            (
+                Text("Corrected by"),
+                Text(
+                    "Version {number}: {source}",
+                    number=correction.version.number,
+                    source=correction.reason,
+                ),
+            )
+        )
+    return facts + calculation_facts(result)
 
 
 def result_workbook(result: Result) -> bytes:
-    version = result.version
-    assert version.dossier.company is not None
-    submission = Submission.objects.filter(result=result).first()
-    state = (
-        submission.get_state_display() if submission else Text("Replaced by a later calculation")
-    )
-    facts: list[tuple[Text, Content]] = [
-        (Text("Partita IVA"), version.dossier.company.vat_number),
-        (Text("Version of the declaration"), version.number),
-        (Text("State"), state),
-    ]
-    if submission and submission.decided_at:
-        facts.append(
-            (
-                Text("Decided by"),
-                f"{submission.decided_by}, {timezone.localtime(submission.decided_at):%d/%m/%Y %H:%M}",
-            )
-        )
-    for publication in result.tariffs.publications:
-        source = Text(
-            "Version {number}: {source}",
-            number=publication.version.number,
-            source=publication.legal_source,
-        )
-        facts.append((schema_of(publication.version.dossier).title, source))
-    facts += [
-        (Text("Computed on"), timezone.localdate(result.computed_at)),
-        (Text("Software version"), result.software_version),
-    ]
-    return settlement_workbook(result.case, result.settlement, facts)
+    return settlement_workbook(result.case, result.settlement, result_facts(result))

@@ -6,7 +6,7 @@ from django.utils.translation import ngettext
 
 from equalization.declarations.services import ATTESTATION
 from equalization.declarations.workspace import DeclarationWorkspace
-from portal.tables.forms import ClosingForm
+from portal.tables.forms import ClosingForm, note_field
 
 
 class SubmitForm(ClosingForm):
@@ -21,6 +21,15 @@ class SubmitForm(ClosingForm):
             self.fields["blanks_confirmed"] = forms.BooleanField(
                 label=label % {"count": blanks},
                 error_messages={"required": _("Confirm the blank cells, or fill them in.")},
+            )
+        if workspace.corrects:
+            self.fields["reason"] = note_field(
+                _("Why is the approved declaration corrected?"), rows=2
+            )
+            self.initial["reason"] = (
+                workspace.earlier_submission.reason
+                if workspace.earlier_submission and workspace.earlier_submission.is_returned
+                else ""
             )
         self.fields["attested"] = forms.BooleanField(
             label=str(ATTESTATION),

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from django.db.models import QuerySet
 
-from equalization.declarations.models import DECLARATION, Submission
+from equalization.declarations.models import DECLARATION, Submission, SubmissionQuerySet
 from equalization.rules.declaration_checks import Declared, check_declaration
 from equalization.tariffs.selectors import tariffs_in_force
 from portal.companies.models import Company, User
@@ -21,15 +21,31 @@ def versions_visible_to(user: User) -> QuerySet[Version]:
     return versions.frozen() if user.is_analyst else versions
 
 
+def submissions_of(year: int) -> SubmissionQuerySet:
+    return Submission.objects.filter(
+        version__dossier__kind=DECLARATION, version__dossier__year=year
+    )
+
+
 def standing_submission(company: Company | None, year: int) -> Submission | None:
     """The year's approved declaration, or else the one that awaits review."""
-    submissions = Submission.objects.filter(
-        version__dossier__kind=DECLARATION,
-        version__dossier__company=company,
-        version__dossier__year=year,
-    ).select_related("version")
-    approved = submissions.filter(state=Submission.State.APPROVED).last()
-    return approved or submissions.filter(state=Submission.State.SUBMITTED).last()
+    submissions = (
+        submissions_of(year).filter(version__dossier__company=company).select_related("version")
+    )
+    return submissions.approved().last() or submissions.undecided().last()
+
+
+def approved_submission(dossier: Dossier) -> Submission | None:
+    return (
+        Submission.objects.approved()
+        .filter(version__dossier=dossier)
+        .select_related("version", "result")
+        .last()
+    )
+
+
+def undecided_submission(dossier: Dossier) -> Submission | None:
+    return Submission.objects.undecided().filter(version__dossier=dossier).last()
 
 
 def last_year_of(dossier: Dossier) -> Version | None:
@@ -47,18 +63,30 @@ def findings(dossier: Dossier, values: Values) -> list[Finding]:
 
 @dataclass
 class Standing:
-    """Where a declaration stands: its latest version, and the latest one that was handed in."""
+    """Where a declaration stands."""
 
-    version: Version
-    submission: Submission | None
+    version: Version  # The latest.
+    submission: Submission | None  # The latest that was handed in.
+    approved: Submission | None  # The one in force.
+
+    @property
+    def current(self) -> Submission | None:
+        """The one whose amounts count, finally or for now."""
+        return self.approved or self.undecided
+
+    @property
+    def undecided(self) -> Submission | None:
+        return self.submission if self.submission and self.submission.awaits_review else None
 
 
 def standings(versions: QuerySet[Version]) -> list[Standing]:
     """One for each dossier of these versions, in two queries."""
-    handed_in = Submission.objects.filter(version__in=versions).for_listing()
-    submissions = {submission.version.dossier_id: submission for submission in handed_in}
+    handed_in = list(Submission.objects.filter(version__in=versions).for_listing())
+    submissions = {each.version.dossier_id: each for each in handed_in}
+    approved = {each.version.dossier_id: each for each in handed_in if each.is_approved}
     in_order = versions.select_related("dossier__company").defer("stored_values").order_by("number")
     latest = {version.dossier_id: version for version in in_order}
     return [
-        Standing(version, submissions.get(dossier_id)) for dossier_id, version in latest.items()
+        Standing(version, submissions.get(key), approved.get(key))
+        for key, version in latest.items()
     ]

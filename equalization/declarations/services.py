@@ -1,6 +1,7 @@
 """What a company does with its declaration."""
 
 from django.db import transaction
+from django.urls import reverse
 
 from equalization.declarations import selectors
 from equalization.declarations.models import DECLARATION, Submission
@@ -10,14 +11,16 @@ from portal.companies.models import Company, User
 from portal.errors import Refused
 from portal.jobs.models import Job
 from portal.jobs.services import enqueue
+from portal.notices.services import analysts, notify, staff_of
 from portal.tables import services as tables
-from portal.tables.models import Version
+from portal.tables.models import Dossier, Version
 from portal.text import Text
 
 CALCULATE = "declarations.calculate"
 ATTESTATION = Text(
     "I declare that these figures are true and complete, that they agree with the company's records, and that I am entitled to submit them."
 )
+UNDER_REVIEW = Text("The Cassa is reviewing another version of this year. Wait for its decision.")
 NO_POINTS = Text("No withdrawal points are declared: fill in the volumes first.")
 
 
@@ -44,26 +47,115 @@ def start(company: Company, year: int, user: User) -> Version:
 
 
 @transaction.atomic
-def submit(draft: Version, user: User, *, revision: int) -> Submission:
+def submit(draft: Version, user: User, *, revision: int, reason: str = "") -> Submission:
+    """After an approval this is a correction, and needs a `reason`."""
     dossier = draft.dossier
     if dossier.company is None or not user.may_submit_for(dossier.company):
         raise Refused(
             Text("You can fill in this declaration, but you are not entitled to submit it.")
         )
     tables.lock_draft(draft)
-    if not has_points(draft.values):
-        raise Refused(NO_POINTS)
+    if obstacle := obstacle_to_submitting(draft):
+        raise Refused(obstacle)
+    corrects = selectors.approved_submission(dossier)
+    if corrects and not reason.strip():
+        raise Refused(Text("Say why the approved declaration is corrected."))
     tables.freeze(draft, selectors.findings(dossier, draft.values), user, revision=revision)
-    tables.record(
-        dossier,
+    submission = Submission.objects.create(
+        version=draft,
+        attestation=str(ATTESTATION),
+        corrects=corrects,
+        reason=reason,
+        job=queue_calculation(draft, user),
+    )
+    summary = Text("Submitted {subject}", subject=subject(draft))
+    announce(
+        submission,
         user,
         "declaration.submitted",
-        Text("Submitted {subject}", subject=subject(draft)),
-        str(ATTESTATION),
+        summary,
+        reason or str(ATTESTATION),
+        detail=reason,
+        to_cassa=True,
     )
-    return Submission.objects.create(
-        version=draft, attestation=str(ATTESTATION), job=queue_calculation(draft, user)
+    return submission
+
+
+def obstacle_to_submitting(draft: Version) -> Text | None:
+    if not has_points(draft.values):
+        return NO_POINTS
+    if selectors.undecided_submission(draft.dossier):
+        return UNDER_REVIEW
+    approved = selectors.approved_submission(draft.dossier)
+    if approved and approved.version.stored_values == draft.stored_values:
+        return Text("No figure differs from the approved version.")
+    return None
+
+
+def announce(
+    submission: Submission,
+    actor: User,
+    action: str,
+    summary: Text,
+    reason: str = "",
+    *,
+    detail: str | None = None,
+    to_cassa: bool = False,
+) -> None:
+    """Log a change of state, and tell those whom it concerns. `detail` replaces the reason in the notice."""
+    tables.record(submission.version.dossier, actor, action, summary, reason)
+    notice = Text("{first}: {second}", first=submission.company.name, second=summary)
+    detail = reason if detail is None else detail
+    notify(
+        staff_of(submission.company),
+        notice,
+        reverse("declarations:result", args=[submission.pk]),
+        detail=detail,
     )
+    if to_cassa:
+        notify(
+            analysts().exclude(pk=actor.pk),
+            notice,
+            reverse("review:screen", args=[submission.pk]),
+            detail=detail,
+        )
+
+
+@transaction.atomic
+def start_correction(dossier: Dossier, user: User) -> Version:
+    """A draft with the approved figures. The approved version stays in force meanwhile."""
+    dossier.lock()
+    approved = selectors.approved_submission(dossier)
+    if approved is None:
+        raise Refused(Text("Only an approved declaration can be corrected."))
+    if selectors.undecided_submission(dossier):
+        raise Refused(UNDER_REVIEW)
+    draft, is_new = tables.open_draft(dossier, like=approved.version)
+    if is_new:
+        tables.record(
+            dossier,
+            user,
+            "declaration.started",
+            Text("Started a correction: {subject}", subject=subject(draft)),
+        )
+    return draft
+
+
+@transaction.atomic
+def drop_correction(draft: Version, user: User) -> Submission:
+    """Returns the approved submission, which is then the last word again."""
+    tables.lock_draft(draft)
+    approved = selectors.approved_submission(draft.dossier)
+    if approved is None:
+        raise Refused(Text("Only the draft of a correction can be discarded."))
+    tables.record(
+        draft.dossier,
+        user,
+        "declaration.discarded",
+        Text("Discarded a draft: {subject}", subject=subject(draft)),
+    )
+    draft.delete()
+    return approved
 
 
 def queue_calculation(version: Version, user: User) -> Job:

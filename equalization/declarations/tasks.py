@@ -1,26 +1,14 @@
+from equalization.declarations.calculating import calculate, keep
 from equalization.declarations.models import Submission
-from equalization.declarations.services import CALCULATE, subject
-from equalization.settlement.calculation import Calculation
+from equalization.declarations.records import Records
+from equalization.declarations.services import CALCULATE
 from portal.jobs.running import Run, handles
-from portal.tables import services as tables
-from portal.tables.models import Version
-from portal.text import Text
 
 
 @handles(CALCULATE)
-def calculate(run: Run, version_id: int) -> None:
-    version = Version.objects.select_related("dossier__company").get(pk=version_id)
-    calculation = Calculation.of(version)
+def calculate_one(run: Run, version_id: int) -> None:
+    submission = Submission.objects.select_related("version__dossier__company").get(pk=version_id)
+    calculation = calculate(submission, Records.of(submission.version.dossier))
     with run.finishing():
-        version.dossier.lock()
         # A job that was replaced, and then tried again, must not touch the newer result.
-        current = Submission.objects.filter(version=version, job=run.job)
-        if current.exists():
-            result = calculation.store()
-            current.update(result=result)
-            summary = Text(
-                "Computed {subject} (case {hash})",
-                subject=subject(version),
-                hash=result.case_sha256[:12],
-            )
-            tables.record(version.dossier, None, "declaration.computed", summary)
+        keep([calculation], only_for=run.job)

@@ -24,5 +24,13 @@ urlpatterns = [
         results.WorkbookView.as_view(),
         name="workbook",
     ),
+    path(
+        "<int:pk>/results/<int:result>/statement.pdf",
+        results.StatementView.as_view(),
+        name="statement",
+    ),
+    path("<int:pk>/receipt.pdf", results.ReceiptView.as_view(), name="receipt"),
+    path("<int:pk>/correct/", filing.CorrectView.as_view(), name="correct"),
+    path("<int:pk>/discard/", filing.DropCorrectionView.as_view(), name="discard"),
     *workspace_urls(DeclarationWorkspace),
 ]

@@ -1,18 +1,20 @@
-from collections.abc import Callable
 from functools import cached_property
+from typing import cast
 
 from django.db.models import QuerySet
+from django.urls import reverse
 
 from equalization.declarations import selectors
+from equalization.declarations.effects import Effect
 from equalization.declarations.models import Submission
+from equalization.declarations.records import ALLOWED_REVENUE, DEDUCTION_STARTED, Records
 from equalization.rules.periods import period_of
 from equalization.rules.settlement import Settlement
 from equalization.settlement.calculation import Calculation
-from equalization.settlement.presentation import Account, plain_origins
-from equalization.tariffs.selectors import Tariffs
+from equalization.settlement.models import Result
+from equalization.settlement.presentation import Account, origins
 from equalization.tariffs.workspace import TariffWorkspace
 from portal.companies.models import Role, User
-from portal.formulas.explanation import Origin
 from portal.tables.checks import Finding
 from portal.tables.definitions import Schema, Values
 from portal.tables.models import Version
@@ -64,26 +66,44 @@ class DeclarationWorkspace(Workspace):
         return earlier.select_related("version", "decided_by").last()
 
     @cached_property
-    def estimate(self) -> Calculation:
-        return Calculation.of(self.version)
+    def approved(self) -> Submission | None:
+        """The one in force for this company and year."""
+        return selectors.approved_submission(self.dossier)
 
     @property
-    def estimated_accounts(self) -> list[Account]:
-        return self.accounts(self.estimate.settlement, self.estimate.tariffs)
+    def corrects(self) -> Submission | None:
+        return self.submission.corrects if self.submission else self.approved
 
-    def accounts(self, settlement: Settlement, tariffs: Tariffs) -> list[Account]:
-        origin_of = self._origins(tariffs)
-        return [Account(outcome, origin_of) for outcome in settlement.outcomes]
+    @cached_property
+    def earlier_version(self) -> Version | None:
+        """A correction is compared with what was approved, whatever was returned in between."""
+        return self.corrects.version if self.corrects else super().earlier_version
 
-    def _origins(self, tariffs: Tariffs) -> Callable[[str], Origin]:
-        """Link each input to its cell, in this version or in the tariffs that were used."""
-        homes = [self, *(TariffWorkspace(each.version, self.user) for each in tariffs.publications)]
-        unpublished = plain_origins(period_of(self.dossier.year))
+    @property
+    def may_be_corrected(self) -> bool:
+        return (
+            self.user_is_editor and self.submission is not None and self.submission == self.approved
+        )
 
-        def origin_of(address: str) -> Origin:
-            for home in homes:
-                if address in home.schema.cells:
-                    return home.origin(address)
-            return unpublished(address)
+    @cached_property
+    def estimate(self) -> Calculation:
+        return Records.of(self.dossier).calculate(self.version)
 
-        return origin_of
+    @property
+    def estimated_effect(self) -> Effect:
+        return Effect.of(cast(Settlement, self.estimate.outcomes), self.corrects)
+
+    def accounts(self, result: Result) -> list[Account]:
+        """Each input links to its cell, in this version or in the tariffs that were used, or to its record."""
+        publications = result.tariffs.publications
+        homes = [self, *(TariffWorkspace(each.version, self.user) for each in publications)]
+        ledger = (
+            f"{reverse('ledger:company', args=[self.dossier.company_id])}#year-{self.dossier.year}"
+        )
+        links = dict.fromkeys(["settled.PD", "settled.RT"], ledger)
+        held = result.tariffs.values
+        for address in (DEDUCTION_STARTED, ALLOWED_REVENUE):
+            if result.case.parameters.get(address) != held.get(address):
+                links[address] = f"{self.url('stored-result', result.pk)}#replay"
+        origin_of = origins(result.case, homes, links)
+        return [Account(outcome, origin_of) for outcome in result.settlement.outcomes]

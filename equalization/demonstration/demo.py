@@ -1,164 +1,126 @@
-"""The demonstration's story: four years, of which 2025 is in mid-campaign."""
+"""The demonstration's story: three closed years, one in mid-campaign, and the advances of the next.
 
-from dataclasses import dataclass
-from decimal import Decimal
-from enum import Enum, auto
+It is played through the real services, with the clock set back to each event's day.
+"""
 
-from equalization.declarations import selectors
-from equalization.declarations import services as declarations
-from equalization.declarations.models import Submission
+from datetime import date, datetime, time, timedelta
+
+import time_machine
+from django.utils import timezone
+
+from equalization.deadlines.models import Calendar
 from equalization.demonstration import figures
-from equalization.demonstration.figures import Distributor, Figures
-from equalization.review import services as review
-from equalization.tariffs import services as tariffs
+from equalization.demonstration.cast import CAST, Stage
+from equalization.demonstration.filing import Filing, publish_tariffs
+from equalization.ledger import services as ledger
+from equalization.ledger.models import Entry
+from equalization.ledger.selectors import items
 from portal import demo_support
 from portal.companies.models import Company, Role, User
-from portal.jobs.running import execute
-from portal.tables import services as tables
-from portal.tables.models import Version
+from portal.notices.models import Notice
 
 CLOSED_YEARS = (2022, 2023, 2024)
 OPEN_YEAR = 2025
+_LATE_PAYER, _CORRECTED = 1, 3  # Places in the cast.
 
 
-class Stage(Enum):
-    """How far a company has come in the open year."""
-
-    NOT_STARTED = auto()
-    DRAFT = auto()
-    SUBMITTED = auto()
-    WITH_WARNING = auto()
-    WITHOUT_TARIFFS = auto()
-    TARIFFS_REVISED = auto()
-    RETURNED = auto()
-    RESUBMITTED = auto()
-    APPROVED = auto()
-
-
-# The first two belong to the featured accounts.
-CAST = (
-    (Distributor("Valdombra Reti S.p.A.", 84_000), Stage.DRAFT),
-    (Distributor("Elettrica Lagoverde S.r.l.", 31_000, connected_to_rtn=False), Stage.RETURNED),
-    (
-        Distributor("Grande Rete Peninsulare S.p.A.", 30_500_000, rents_out_ducts=True),
-        Stage.SUBMITTED,
-    ),
-    (
-        Distributor("Metroluce Distribuzione S.p.A.", 1_600_000, rents_out_ducts=True),
-        Stage.APPROVED,
-    ),
-    (Distributor("Pianalunga Energia Reti S.p.A.", 1_050_000, expands_in=2023), Stage.WITH_WARNING),
-    (Distributor("Portochiaro Reti S.p.A.", 560_000), Stage.WITHOUT_TARIFFS),
-    (Distributor("Tre Colli Distribuzione S.p.A.", 240_000), Stage.RESUBMITTED),
-    (Distributor("Rivabruna Elettricità S.p.A.", 135_000), Stage.TARIFFS_REVISED),
-    (Distributor("Altavia Reti Alpine S.r.l.", 52_000), Stage.APPROVED),
-    (Distributor("Azienda Elettrica Boscofondo S.r.l.", 26_500), Stage.NOT_STARTED),
-    (Distributor("Consorzio Elettrico Pratosole", 4_200, connected_to_rtn=False), Stage.SUBMITTED),
-    (
-        Distributor("Cooperativa Luce di Roccaminuta", 650, connected_to_rtn=False),
-        Stage.NOT_STARTED,
-    ),
-)
+def _on(day: date) -> time_machine.travel:
+    return time_machine.travel(datetime.combine(day, time(10), timezone.get_current_timezone()))
 
 
 def load() -> None:
-    for year in (*CLOSED_YEARS, OPEN_YEAR):
-        _publish(year, None, figures.national_tariffs(year))
+    today = timezone.localdate()
+    demo_support.account("analyst2", "Responsabile della Cassa", Role.ANALYST)
+    companies = _companies()
+    _open_calendar(today).save()
+    for year in (*CLOSED_YEARS, OPEN_YEAR, OPEN_YEAR + 1):
+        filings = [
+            Filing(profile, company, signer, year)
+            for (profile, _), (company, signer) in zip(CAST, companies, strict=True)
+        ]
+        stages = [stage if year == OPEN_YEAR else Stage.APPROVED for _, stage in CAST]
+        with _on(date(year, 1, 20)):
+            publish_tariffs(year, None, figures.national_tariffs(year))
+            for position, (filing, stage) in enumerate(zip(filings, stages, strict=True)):
+                filing.publish_tariffs(
+                    complete=year <= OPEN_YEAR and stage is not Stage.WITHOUT_TARIFFS
+                )
+                # The last company is left for the visitor to book.
+                filing.take_advances(
+                    opts_in=position % 4 != 1, book=year <= OPEN_YEAR or position < len(CAST) - 1
+                )
+        if year in CLOSED_YEARS:
+            _close(filings, corrected=year == CLOSED_YEARS[-1])
+        elif year == OPEN_YEAR:
+            with _on(today - timedelta(15)):
+                for filing, stage in zip(filings, stages, strict=True):
+                    filing.reach(stage)
+    _pay(today, late_payer=companies[_LATE_PAYER][0])
+    Notice.objects.filter(at__date__lt=today - timedelta(30)).update(read_at=timezone.now())
+
+
+def _companies() -> list[tuple[Company, User]]:
+    """Each with the person who signs for it."""
     featured = demo_support.account("distributor", "Direzione amministrativa", Role.DISTRIBUTOR)
-    for position, (profile, stage) in enumerate(CAST):
+    companies = []
+    for position, (profile, _) in enumerate(CAST, start=1):
         company = demo_support.company(profile.name, Company.Kind.DISTRIBUTOR)
-        signer = featured
-        if position >= 2:
-            signer = demo_support.account(
-                f"distributor{position + 1}", f"Direzione di {profile.name}", Role.DISTRIBUTOR
+        signer = (
+            featured
+            if position <= 2
+            else demo_support.account(
+                f"distributor{position}", f"Direzione di {profile.name}", Role.DISTRIBUTOR
             )
-        demo_support.employ(signer, company, may_submit=True)
-        if position == 0:
-            clerk = demo_support.account("clerk", "Ufficio contabilità", Role.DISTRIBUTOR)
-            demo_support.employ(clerk, company, may_submit=False)
-        for year in CLOSED_YEARS:
-            Filing(profile, company, signer, year).reach(Stage.APPROVED)
-        Filing(profile, company, signer, OPEN_YEAR).reach(stage)
-
-
-def _publish(year: int, company: Company | None, values: Figures, reason: str = "") -> None:
-    demo_support.publish(tariffs.open_draft(year, company, demo_support.analyst()), values, reason)
-
-
-@dataclass(frozen=True)
-class Filing:
-    profile: Distributor
-    company: Company
-    signer: User
-    year: int
-
-    def reach(self, stage: Stage) -> None:
-        own_tariffs = figures.company_tariffs(self.profile, self.year)
-        if stage is Stage.WITHOUT_TARIFFS:
-            del own_tariffs["reference.q1"]
-        _publish(self.year, self.company, own_tariffs)
-        if stage is Stage.NOT_STARTED:
-            return
-
-        values = figures.declaration(self.profile, self.year)
-        draft = declarations.start(self.company, self.year, self.signer)
-        match stage:
-            case Stage.DRAFT:
-                tables.fill(
-                    draft,
-                    {
-                        address: value
-                        for address, value in values.items()
-                        if not address.startswith("meters")
-                    },
-                    self.signer,
-                )
-            case Stage.WITH_WARNING:
-                doubled = {
-                    address: value * 2
-                    for address, value in values.items()
-                    if address.startswith("volumes.BTVE")
-                }
-                self.submit(
-                    draft,
-                    values | doubled,
-                    "Nel corso dell'anno è entrata in servizio la rete di ricarica del trasporto pubblico.",
-                )
-            case Stage.RETURNED | Stage.RESUBMITTED:
-                submission = self.submit(draft, values | {"interconnection.12.cost": Decimal(0)})
-                reason = "Il costo di interconnessione di dicembre è zero: manca la fattura?"
-                draft = review.return_to_company(submission, demo_support.analyst(), reason=reason)
-                if stage is Stage.RESUBMITTED:
-                    tables.add_comment(
-                        draft.dossier,
-                        self.signer,
-                        "La fattura di dicembre è arrivata in ritardo. Ora è inclusa.",
-                    )
-                    self.submit(draft, values)
-            case _:
-                submission = self.submit(draft, values)
-                if stage is Stage.APPROVED:
-                    assert submission.result_id is not None
-                    review.approve(
-                        submission, demo_support.analyst(), result_id=submission.result_id
-                    )
-                elif stage is Stage.TARIFFS_REVISED:
-                    revised = {"reference.q1": own_tariffs["reference.q1"] + 35}
-                    _publish(
-                        self.year, self.company, revised, "Rettifica della tariffa di riferimento."
-                    )
-
-    def submit(self, draft: Version, values: Figures, justification: str = "") -> Submission:
-        """Without a justification, figures that raise a warning are refused."""
-        tables.fill(draft, values, self.signer)
-        tables.justify(
-            draft,
-            {
-                finding.key: justification
-                for finding in selectors.findings(draft.dossier, draft.values)
-            },
         )
-        submission = declarations.submit(draft, self.signer, revision=draft.revision)
-        execute(submission.job_id)
-        submission.refresh_from_db()
-        return submission
+        demo_support.employ(signer, company, may_submit=True)
+        companies.append((company, signer))
+    clerk = demo_support.account("clerk", "Ufficio contabilità", Role.DISTRIBUTOR)
+    demo_support.employ(clerk, companies[0][0], may_submit=False)
+    return companies
+
+
+def _open_calendar(today: date) -> Calendar:
+    """Around today, so that the campaign is under way whenever the demonstration is run."""
+    calendar = Calendar.usual(OPEN_YEAR)
+    for name, days in {
+        "opens": -35,
+        "data_due": -4,
+        "preliminary_on": 20,
+        "final_on": 50,
+        "company_pays_by": 80,
+        "cassa_pays_by": 95,
+    }.items():
+        setattr(calendar, name, today + timedelta(days))
+    return calendar
+
+
+def _close(filings: list[Filing], *, corrected: bool) -> None:
+    calendar = Calendar.of(filings[0].year)
+    with _on(calendar.data_due - timedelta(5)):
+        submissions = [filing.declare() for filing in filings]
+    with _on(calendar.final_on):
+        for filing, submission in zip(filings, submissions, strict=True):
+            filing.approve(submission)
+    if corrected:
+        with _on(calendar.final_on + timedelta(20)):
+            filings[_CORRECTED].approve(filings[_CORRECTED].correct())
+
+
+def _pay(today: date, late_payer: Company) -> None:
+    """All that has fallen due, except the late payer's last two items: one in part, one not at all."""
+    due = [
+        item for item in items(Entry.objects.all()) if item.outstanding and item.charge.day < today
+    ]
+    partly, unpaid = [item for item in due if item.charge.company == late_payer][-2:]
+    analyst = demo_support.analyst()
+    for item in due:
+        if item is not unpaid:
+            amount = round(abs(item.outstanding) / (2 if item is partly else 1), 2)
+            with _on(item.charge.day):
+                ledger.pay(
+                    item.charge,
+                    amount,
+                    analyst,
+                    day=item.charge.day,
+                    seen_outstanding=item.outstanding,
+                )

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cache
 from random import Random
 
-from equalization.rules.case import Case
+from equalization.rules.advances import advances
+from equalization.rules.case import ADVANCES, Case
 from equalization.rules.classes import ALL, BANDS, LOW_VOLTAGE, MONTH_ROWS, classes, types
 from equalization.rules.periods import period_of
 from equalization.rules.settlement import settle
@@ -73,6 +75,7 @@ def _decimal(value: float, places: int) -> Decimal:
     return round_half_away(Decimal(value), places)
 
 
+@cache
 def national_tariffs(year: int) -> Figures:
     rates: dict[str, float] = {"ctr.power": 4300, "ctr.energy": 0.068, "residual.rate": 225}
     for code in classes(ALL):
@@ -129,6 +132,7 @@ def _sum(volumes: Figures, letters: str, quantity: str) -> Decimal:
     )
 
 
+@cache
 def declaration(company: Distributor, year: int) -> Figures:
     random = Random(f"{company.name}{year}")
     values = _volumes(company, year)
@@ -144,8 +148,10 @@ def declaration(company: Distributor, year: int) -> Figures:
                     float(_sum(values, letter, "energy")) * 0.012
                 )
     for month in MONTH_ROWS:
-        values[f"interconnection.{month.key}.cost"] = about(company.points * 0.02, 2, 0.1)
-        values[f"interconnection.{month.key}.revenue"] = about(company.points * 0.035, 2, 0.1)
+        values[f"interconnection.{month.key}.cost"] = about(
+            company.points * (0.03 if company.points > 200_000 else 0.05), 2, 0.1
+        )
+        values[f"interconnection.{month.key}.revenue"] = about(company.points * 0.03, 2, 0.1)
     for quantity, places in {"points": 2, "power": 1, "energy": 0}.items():
         values[f"own_use.BTA3.{quantity}"] = _decimal(
             float(values[f"volumes.BTA3.{quantity}"]) * 0.03, places
@@ -160,7 +166,7 @@ def declaration(company: Distributor, year: int) -> Figures:
     values["exchange.MT.energy_in"] = about(
         energy * (0.02 if company.connected_to_rtn else 1.04), spread=0.01
     )
-    values["exchange.MT.energy_out"] = about(energy * 0.015)
+    values["exchange.MT.energy_out"] = about(energy * 0.021, spread=0.01)
     values["meters.electronic"] = _decimal(float(_sum(values, LOW_VOLTAGE, "points")) * 0.985, 0)
     values["meters.in_2010"] = _decimal(company.points * 0.93, 0)
     return values | (_tables_to_2023(company, year, values) if year < 2024 else {})
@@ -179,13 +185,13 @@ def _tables_to_2023(company: Distributor, year: int, volumes: Figures) -> Figure
     return values
 
 
+@cache
 def company_tariffs(company: Distributor, year: int) -> Figures:
     """Reference tariffs that put the allowed revenue within a few percent of the actual one."""
-    random = Random(f"{company.name}{year} tariffs")
+    random = Random(f"{company.name}{year} reference")
     values, national = declaration(company, year), national_tariffs(year)
     own = {
         "company.connected_to_rtn": Decimal(company.connected_to_rtn),
-        "company.deduction_started": Decimal(company.rents_out_ducts and year > 2020),
         "company.allowed_revenue_t2": _decimal(company.points * 128 * 1.025 ** (year - 2022), 2),
     }
 
@@ -201,12 +207,48 @@ def company_tariffs(company: Distributor, year: int) -> Figures:
         return (wanted - at_zero[allowed]) / (at_one[allowed] - at_zero[allowed])
 
     scales = scale_for("RA", "RE"), scale_for("RA_mis", "RE_mis") if year < 2024 else 0
-    amounts = figures(*scales)
-    own["settled.PD"] = _decimal(amounts["PD"] * random.uniform(0.4, 0.8), 2)
-    own["settled.RT"] = _decimal(
-        amounts["RT"] * random.uniform(0.6, 0.9) * company.connected_to_rtn, 2
-    )
     return own | _reference(year, *scales)
+
+
+def advance_data(company: Distributor, year: int, *, with_earlier: bool) -> Figures:
+    """Provisional tariffs with which the advances come to about three quarters of PD."""
+    declared, national, own = (
+        declaration(company, year),
+        national_tariffs(year),
+        company_tariffs(company, year),
+    )
+    cells = Case(year, {}, {}, kind=ADVANCES).schema.cells
+    forecast = {
+        address.replace("volumes", "forecast"): value
+        for address, value in _volumes(company, year - 1).items()
+    }
+    earlier = {f"t2.{address}": value for address, value in declaration(company, year - 2).items()}
+    earlier["t2.reactive_amount"] = _decimal(company.points * 1.1, 2)
+    earlier = {address: value for address, value in earlier.items() if address in cells}
+    terna = {"terna.power": _decimal(float(declared.get("rtn.power", 0)) * 0.99, 1)}
+
+    def provisional(scale: float) -> Figures:
+        if year >= 2024:
+            return {"provisional.revenue": _decimal(company.points * 150 * scale, 2)}
+        return {
+            f"provisional.{letter}.{quantity}": _decimal(
+                rate * 2 * scale * ((letter in _PRICED_BY_ENERGY) == (quantity == "energy")), 4
+            )
+            for letter, rate in _REFERENCE.items()
+            for quantity in ("points", "energy")
+        }
+
+    def in_all(scale: float) -> float:
+        parameters = (
+            national | own | terna | provisional(scale) | {"company.takes_advances": Decimal(1)}
+        )
+        return float(
+            advances(Case(year, parameters, forecast | earlier, kind=ADVANCES)).outcomes[0].amount
+        )
+
+    wanted = float(settle(Case(year, national | own, declared)).outcomes[0].amount) * 0.75
+    scale = (wanted - in_all(0)) / (in_all(1) - in_all(0))
+    return provisional(scale) | terna | forecast | (earlier if with_earlier else {})
 
 
 def _reference(year: int, scale: float, metering_scale: float) -> Figures:

@@ -1,5 +1,6 @@
 """The queue's table and filters."""
 
+from decimal import Decimal
 from typing import Any
 
 import django_filters
@@ -11,6 +12,9 @@ from django.utils.translation import gettext_lazy as _
 
 from equalization.declarations.models import Submission
 from equalization.rules.periods import YEARS
+from portal.units import euro
+
+UNDECIDED = "undecided"
 
 
 class QueueTable(tables.Table):  # type: ignore[misc]
@@ -27,13 +31,18 @@ class QueueTable(tables.Table):  # type: ignore[misc]
     balance = tables.TemplateColumn(
         verbose_name=_("Balance"),
         template_name="review/balance_cell.html",
-        order_by="result__balance",
+        order_by="to_book",
         attrs={"cell": {"class": "number"}},
     )
 
+    at_stake = tables.Column(_("At stake"), attrs={"cell": {"class": "number"}})
+
     class Meta:
-        order_by = "submitted"
+        order_by = ("-at_stake", "submitted")
         empty_text = _("No declarations match these filters.")
+
+    def render_at_stake(self, value: Decimal) -> str:
+        return euro(value)
 
     def render_warnings(self, value: list[object]) -> int:
         return len(value)
@@ -48,13 +57,21 @@ class QueueFilter(django_filters.FilterSet):  # type: ignore[misc]
         empty_label=_("All"),
     )
     state = django_filters.ChoiceFilter(
-        label=_("State"), choices=Submission.State.choices, empty_label=_("All")
+        label=_("State"),
+        choices=[(UNDECIDED, _("To be decided")), *Submission.State.choices],
+        method="in_state",
+        empty_label=_("All"),
     )
 
     def __init__(self, data: QueryDict | None = None, **kwargs: Any) -> None:
         data = (data or QueryDict()).copy()
-        data.setdefault("state", Submission.State.SUBMITTED)
+        data.setdefault("state", UNDECIDED)
         super().__init__(data, **kwargs)
+
+    def in_state(
+        self, queryset: QuerySet[Submission], name: str, state: str
+    ) -> QuerySet[Submission]:
+        return queryset.filter(state__in=Submission.UNDECIDED if state == UNDECIDED else [state])
 
     def search(self, queryset: QuerySet[Submission], name: str, words: str) -> QuerySet[Submission]:
         return queryset.filter(

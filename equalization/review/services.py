@@ -3,9 +3,13 @@
 from django.db import transaction
 from django.utils import timezone
 
+from equalization.deadlines.models import Calendar
+from equalization.declarations import selectors
 from equalization.declarations.models import Submission
-from equalization.declarations.services import queue_calculation, subject
-from equalization.settlement.calculation import is_stale
+from equalization.declarations.records import is_stale
+from equalization.declarations.services import announce, queue_calculation, subject
+from equalization.ledger import services as ledger
+from equalization.rules.advance_tables import FIRST_ROSS_YEAR
 from equalization.tariffs import services as tariffs
 from portal.companies.models import User
 from portal.errors import Refused
@@ -14,68 +18,183 @@ from portal.tables.models import Version
 from portal.text import Text
 
 
-def obstacle_to_approval(submission: Submission) -> Text | None:
-    result = submission.result
-    if submission.job.is_pending:
+def obstacle_to_publishing(submission: Submission) -> Text | None:
+    if submission.is_being_computed:
         return Text("The calculation is still running.")
-    if result is None:
+    if submission.result is None or not submission.result.amounts:
         return Text("There is no result yet.")
-    if is_stale(result):
-        return Text("Tariffs have changed since this result was computed. Recompute it first.")
-    if not result.complete:
+    if is_stale(submission):
+        return Text(
+            "Tariffs, advances or an earlier year have changed since this result was computed. Recompute it first."
+        )
+    return None
+
+
+def may_be_approved_in_part(submission: Submission) -> bool:
+    """From 2024 RT falls due on its own date, however late the tariffs for PD are."""
+    result = submission.result
+    return (
+        result is not None
+        and not result.complete
+        and submission.year >= FIRST_ROSS_YEAR
+        and "PD"
+        not in (
+            submission.corrects.result.amounts
+            if submission.corrects and submission.corrects.result
+            else ()
+        )
+        and "RT" in result.amounts
+    )
+
+
+def obstacle_to_approval(
+    submission: Submission, analyst: User, *, in_part: bool = False
+) -> Text | None:
+    if obstacle := obstacle_to_publishing(submission):
+        return obstacle
+    assert submission.result is not None
+    if not submission.result.complete and not (in_part and may_be_approved_in_part(submission)):
         return Text("A mechanism is waiting for tariffs. Publish them and recompute first.")
+    if Calendar.of(submission.year).four_eyes:
+        if not submission.is_preliminary:
+            return Text(
+                "Four eyes: one analyst publishes the preliminary result, then another approves."
+            )
+        if submission.preliminary_by_id == analyst.pk:
+            return Text(
+                "Four eyes: you published the preliminary result, so another analyst must approve."
+            )
     return None
 
 
 @transaction.atomic
-def approve(submission: Submission, analyst: User, *, result_id: int, note: str = "") -> None:
+def publish_preliminary(
+    submission: Submission, analyst: User, *, result_id: int, note: str = ""
+) -> None:
     """`result_id` is the result that the analyst was looking at."""
-    dossier = submission.version.dossier
     _lock_undecided(submission)
-    tariffs.hold(dossier.company, dossier.year)
-    if obstacle := obstacle_to_approval(submission):
-        raise Refused(obstacle)
-    if submission.result_id != result_id:
+    if submission.is_preliminary:
         raise Refused(
-            Text("The result was recomputed after you opened this page. Check the new one.")
+            Text(
+                "{name} has already published the preliminary result.",
+                name=str(submission.preliminary_by),
+            )
         )
+    _refuse(obstacle_to_publishing(submission), submission, result_id)
+    submission.state, submission.preliminary_by, submission.preliminary_at = (
+        Submission.State.PRELIMINARY,
+        analyst,
+        timezone.now(),
+    )
+    submission.save()
+    summary = Text(
+        "Published the preliminary result of {subject}", subject=subject(submission.version)
+    )
+    announce(
+        submission,
+        analyst,
+        "declaration.preliminary",
+        summary,
+        note,
+        to_cassa=Calendar.of(submission.year).four_eyes,
+    )
+
+
+@transaction.atomic
+def approve(
+    submission: Submission, analyst: User, *, result_id: int, note: str = "", in_part: bool = False
+) -> None:
+    """Make the result final, and book it."""
+    _lock_undecided(submission)
+    tariffs.hold(submission.company, submission.year)
+    ledger.lock(submission.company)  # Its advances and its other years stay as they are, too.
+    _refuse(obstacle_to_approval(submission, analyst, in_part=in_part), submission, result_id)
+    assert submission.result is not None
     _decide(submission, Submission.State.APPROVED, analyst, note)
-    tables.record(
-        dossier,
+    announce(
+        submission,
         analyst,
         "declaration.approved",
         Text("Approved {subject}", subject=subject(submission.version)),
         note,
     )
+    ledger.book_result(submission.result, analyst, submission.reason)
 
 
 @transaction.atomic
 def return_to_company(submission: Submission, analyst: User, *, reason: str) -> Version:
-    """Send it back, and give the company a new draft with the same figures."""
+    """Send it back, and give the company a new draft with the same figures.
+
+    A correction that the Cassa opened is only set aside, and its own version is returned.
+    """
     if not reason.strip():
         raise Refused(Text("Say why the declaration is returned."))
-    dossier = submission.version.dossier
     _lock_undecided(submission)
     _decide(submission, Submission.State.RETURNED, analyst, reason)
-    tables.record(
-        dossier,
+    announce(
+        submission,
         analyst,
         "declaration.returned",
         Text("Returned {subject}", subject=subject(submission.version)),
         reason,
     )
-    return tables.open_draft(dossier)[0]
+    return (
+        submission.version
+        if submission.opened_by_cassa
+        else tables.open_draft(submission.version.dossier)[0]
+    )
 
 
 @transaction.atomic
 def recompute(submission: Submission, analyst: User) -> None:
     _lock_undecided(submission)
-    if submission.job.is_pending:
+    if submission.is_being_computed:
         return
     submission.job = queue_calculation(submission.version, analyst)
     submission.save(update_fields=["job"])
     summary = Text("Asked to recompute {subject}", subject=subject(submission.version))
     tables.record(submission.version.dossier, analyst, "declaration.recompute", summary)
+
+
+@transaction.atomic
+def revise(approved: Submission, analyst: User, *, reason: str) -> Submission:
+    """Open a correction with the same declared figures, on today's tariffs and earlier years."""
+    dossier = approved.version.dossier
+    dossier.lock()
+    if not reason.strip():
+        raise Refused(Text("Say why the approved declaration is corrected."))
+    if (
+        selectors.undecided_submission(dossier)
+        or selectors.approved_submission(dossier) != approved
+    ):
+        raise Refused(Text("This year already has a later correction."))
+    if not is_stale(approved):
+        raise Refused(Text("Nothing that this result used has changed."))
+    version = tables.repeat(approved.version, analyst)
+    submission = Submission.objects.create(
+        version=version,
+        corrects=approved,
+        reason=reason,
+        opened_by_cassa=True,
+        job=queue_calculation(version, analyst),
+    )
+    announce(
+        submission,
+        analyst,
+        "declaration.revised",
+        Text("The Cassa opened a correction: {subject}", subject=subject(version)),
+        reason,
+    )
+    return submission
+
+
+def _refuse(obstacle: Text | None, submission: Submission, result_id: int) -> None:
+    if obstacle:
+        raise Refused(obstacle)
+    if submission.result_id != result_id:
+        raise Refused(
+            Text("The result was recomputed after you opened this page. Check the new one.")
+        )
 
 
 def _lock_undecided(submission: Submission) -> None:

@@ -7,5 +7,6 @@ urlpatterns = [
     path("", views.QueueView.as_view(), name="queue"),
     path("<int:pk>/", views.ScreenView.as_view(), name="screen"),
     path("<int:pk>/recompute/", views.RecomputeView.as_view(), name="recompute"),
+    path("<int:pk>/revise/", views.ReviseView.as_view(), name="revise"),
     path("years/<int:year>/workbook.xlsx", views.YearWorkbookView.as_view(), name="year-workbook"),
 ]

@@ -2,28 +2,29 @@ from decimal import Decimal
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import Exists, OuterRef, Q, QuerySet
-from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.db.models import QuerySet
+from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from equalization.declarations.models import Submission
+from equalization.declarations.records import Records
 from equalization.declarations.selectors import standing_submission
 from equalization.declarations.views.results import SubmittedView
 from equalization.review import services
-from equalization.review.forms import ApprovalForm, ReturnForm
+from equalization.review.forms import ApprovalForm, ReturnForm, RevisionForm
+from equalization.review.peers import cross_checks
 from equalization.review.queue import QueueFilter, QueueTable
 from equalization.review.year_workbook import year_workbook
-from equalization.rules.periods import YEARS
-from equalization.rules.settlement import Outcome
+from equalization.rules.settlement import Balance
+from equalization.tariffs.years import YearView
 from portal.companies.models import Role
 from portal.errors import Refused
 from portal.listings import ListingView
 from portal.tables.forms import CommentForm
 from portal.tables.grid import grids
-from portal.tables.models import Publication
-from portal.views import ActionView, RoleView, download
+from portal.views import ActionView, download
 
 
 class QueueView(ListingView):
@@ -33,17 +34,14 @@ class QueueView(ListingView):
     filterset_class = QueueFilter
 
     def get_queryset(self) -> QuerySet[Submission]:
-        newer_tariffs = Publication.objects.filter(
-            Q(version__dossier__company=None)
-            | Q(version__dossier__company=OuterRef("version__dossier__company")),
-            version__dossier__year=OuterRef("version__dossier__year"),
-            version__frozen_at__gt=OuterRef("result__computed_at"),
-        )
-        return Submission.objects.for_listing().annotate(has_newer_tariffs=Exists(newer_tariffs))
+        return Submission.objects.for_listing()
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         invented = self.object_list.filter(result__invented_tariffs=True).exists()
-        return dict(super().get_context_data(years=YEARS, invented=invented, **kwargs))
+        context = dict(super().get_context_data(invented=invented, **kwargs))
+        shown = [row.record for row in context["table"].paginated_rows if row.record.awaits_review]
+        records = Records({each.year for each in shown})
+        return context | {"stale": [each.pk for each in shown if records.is_stale(each)]}
 
 
 class ScreenView(SubmittedView):
@@ -55,11 +53,11 @@ class ScreenView(SubmittedView):
         return self.show(ApprovalForm(), ReturnForm())
 
     def post(self, request: HttpRequest, pk: int) -> HttpResponse:
-        approving = "approve" in request.POST
-        form = ApprovalForm(request.POST) if approving else ReturnForm(request.POST)
+        returning = "return" in request.POST
+        form = ReturnForm(request.POST) if returning else ApprovalForm(request.POST)
         if form.is_valid():
             try:
-                messages.success(request, self.decide(approving, form.cleaned_data))
+                messages.success(request, self.decide(form.cleaned_data))
                 return redirect("review:screen", pk)
             except Refused as refusal:
                 messages.error(request, str(refusal))
@@ -71,24 +69,37 @@ class ScreenView(SubmittedView):
         answers = {"note": request.POST.get("note", ""), "result": self.submission.result_id}
         return self.show(ApprovalForm(answers), ReturnForm())
 
-    def decide(self, approving: bool, answers: dict[str, Any]) -> str:
-        if approving:
-            services.approve(
-                self.submission, self.user, result_id=answers["result"], note=answers["note"]
+    def decide(self, answers: dict[str, Any]) -> str:
+        if "return" in self.request.POST:
+            services.return_to_company(self.submission, self.user, reason=answers["reason"])
+            return (
+                _("The correction is set aside.")
+                if self.submission.opened_by_cassa
+                else _("The declaration has gone back to the company.")
             )
-            return _("The declaration is approved.")
-        services.return_to_company(self.submission, self.user, reason=answers["reason"])
-        return _("The declaration has gone back to the company.")
+        seen = {"result_id": answers["result"], "note": answers["note"]}
+        if "approve" not in self.request.POST:
+            services.publish_preliminary(self.submission, self.user, **seen)
+            return _("The preliminary result is published.")
+        services.approve(self.submission, self.user, **seen, in_part=answers["in_part"])
+        return _("The declaration is approved, and booked in the ledger.")
 
     def show(self, approval_form: ApprovalForm, return_form: ReturnForm) -> HttpResponse:
-        workspace = self.workspace
-        approval_form.initial["result"] = self.submission.result_id
+        workspace, submission = self.workspace, self.submission
+        approval_form.initial["result"] = submission.result_id
+        if not services.may_be_approved_in_part(submission):
+            del approval_form.fields["in_part"]
         return self.page(
             "review/screen.html",
             approval_form=approval_form,
             return_form=return_form,
             comment_form=CommentForm(),
-            obstacle=services.obstacle_to_approval(self.submission),
+            obstacle=services.obstacle_to_approval(submission, self.user, in_part=True),
+            may_publish=not submission.is_preliminary
+            and not services.obstacle_to_publishing(submission),
+            oddities=[
+                oddity for of, oddity in cross_checks(submission.year).oddities if of == submission
+            ],
             comparison=self.comparison(),
             grids=[
                 grid for section in workspace.schema.sections for grid in grids(workspace, section)
@@ -96,13 +107,13 @@ class ScreenView(SubmittedView):
             **self.result_context(),
         )
 
-    def comparison(self) -> list[tuple[Outcome, Decimal | None]]:
+    def comparison(self) -> list[tuple[Balance, Decimal | None]]:
         """Each computed mechanism beside its amount of the year before."""
         dossier = self.workspace.dossier
         last_year = standing_submission(dossier.company, dossier.year - 1)
         if self.result is None or last_year is None or last_year.result is None:
             return []
-        before = {outcome.code: outcome.amount for outcome in last_year.result.settlement.computed}
+        before = last_year.result.amounts
         return [(outcome, before.get(outcome.code)) for outcome in self.result.settlement.computed]
 
 
@@ -117,10 +128,17 @@ class RecomputeView(SubmittedView, ActionView):
         return self.back_or(reverse("review:screen", args=[self.kwargs["pk"]]))
 
 
-class YearWorkbookView(RoleView):
-    roles = (Role.ANALYST,)
+class ReviseView(RecomputeView):
+    def act(self) -> str:
+        form = RevisionForm(self.request.POST)
+        correction = services.revise(
+            self.submission,
+            self.user,
+            reason=form.cleaned_data["reason"] if form.is_valid() else "",
+        )
+        return reverse("review:screen", args=[correction.pk])
 
+
+class YearWorkbookView(YearView):
     def get(self, request: HttpRequest, year: int) -> FileResponse:
-        if year not in YEARS:
-            raise Http404
-        return download(year_workbook(year), f"perequa-{year}.xlsx")
+        return download(year_workbook(self.year), f"perequa-{year}.xlsx")

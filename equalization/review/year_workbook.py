@@ -7,10 +7,10 @@ from openpyxl.styles import Alignment
 
 from equalization.declarations import selectors
 from equalization.declarations.models import DECLARATION, Submission
+from equalization.declarations.records import Records
 from equalization.rules.case import INVENTED_TARIFFS
+from equalization.rules.outcomes import direction
 from equalization.rules.periods import period_of
-from equalization.rules.settlement import direction
-from equalization.settlement.calculation import is_stale
 from equalization.settlement.models import Result
 from portal.companies.models import Company
 from portal.spreadsheets import EURO_FORMAT, NOT_OFFICIAL, Book, Content, Sheet, Style
@@ -54,6 +54,7 @@ def year_workbook(year: int) -> bytes:
         numbers=columns,
         repeat=True,
     )
+    records = Records([year])
     approved: list[Sequence[Decimal | None]] = []
     for company in Company.objects.distributors():
         submission = submissions.get(company.pk)
@@ -64,7 +65,7 @@ def year_workbook(year: int) -> bytes:
             else None
         )
         figures = _figures(result, codes)
-        words = _words(submission, result) if submission and result else [None, None]
+        words = _words(submission, result, records) if submission and result else [None, None]
         _add_row(
             sheet, [company.name, company.vat_number, state, *figures, *words], columns, Style.BODY
         )
@@ -89,7 +90,7 @@ def year_workbook(year: int) -> bytes:
 def _latest_submissions(year: int) -> dict[int | None, Submission]:
     versions = Version.objects.filter(dossier__kind=DECLARATION, dossier__year=year)
     return {
-        each.version.dossier.company_id: each.submission
+        each.version.dossier.company_id: each.approved or each.submission
         for each in selectors.standings(versions)
         if each.submission
     }
@@ -103,12 +104,14 @@ def _figures(result: Result | None, codes: list[str]) -> list[Decimal | None]:
     return [*map(amounts.get, codes), settlement.advances, settlement.balance]
 
 
-def _words(submission: Submission, result: Result) -> list[Content]:
+def _words(submission: Submission, result: Result, records: Records) -> list[Content]:
     notes = [
         Text("{code} waits for tariffs", code=outcome.code) for outcome in result.settlement.waiting
     ]
-    if submission.awaits_review and is_stale(result):
-        notes.append(Text("To be recomputed"))
+    if records.is_stale(submission):
+        notes.append(
+            Text("To be recomputed") if submission.awaits_review else Text("To be corrected")
+        )
     if result.invented_tariffs:
         notes.append(Text("Invented tariffs"))
     return [direction(result.balance), "; ".join(map(str, notes))]

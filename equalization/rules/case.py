@@ -1,21 +1,23 @@
 """A case: one JSON document with every input of a calculation."""
 
 import hashlib
-import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Self
 
-from equalization.rules.periods import PERIODS, Period, period_of
+import msgspec
+
+from equalization.rules.advance_tables import advance_values
+from equalization.rules.periods import YEARS, Period, period_of
 from portal.errors import BadInput, Problem, Refused, excerpt
 from portal.exact import exact_text
 from portal.files.documents import parse_decimal_text, parse_json
-from portal.tables.definitions import Cell, Values
+from portal.tables.definitions import Cell, Schema, Values
 from portal.text import Text
 
 FORMAT = 1
-KIND = "settlement"
+SETTLEMENT, ADVANCES = "settlement", "advances"
 INVENTED_TARIFFS = Text(
     "Invented tariffs: these amounts are a demonstration, and nobody owes them."
 )
@@ -29,15 +31,29 @@ class Case:
     # These two change no figure. They travel with the case so that its exports can say them.
     company: str = ""
     invented_tariffs: bool = False
+    kind: str = SETTLEMENT
 
     @property
     def period(self) -> Period:
         return period_of(self.year)
 
+    @property
+    def schema(self) -> Schema:
+        """The tables of its values."""
+        return _schema(self.kind, self.year)
+
+    @property
+    def cells(self) -> Mapping[str, Cell]:
+        return (
+            self.period.cells
+            if self.kind == SETTLEMENT
+            else self.schema.cells | self.period.parameter_cells
+        )
+
     def to_json(self) -> dict[str, Any]:
         return {
             "format": FORMAT,
-            "kind": KIND,
+            "kind": self.kind,
             "year": self.year,
             "company": self.company,
             "invented_tariffs": self.invented_tariffs,
@@ -49,7 +65,10 @@ class Case:
 
     def to_bytes(self) -> bytes:
         """The canonical file: equal cases give equal bytes."""
-        return (json.dumps(self.to_json(), indent=1, sort_keys=True) + "\n").encode()
+        return (
+            msgspec.json.format(msgspec.json.encode(self.to_json(), order="sorted"), indent=1)
+            + b"\n"
+        )
 
     @property
     def sha256(self) -> str:
@@ -64,22 +83,32 @@ class Case:
             year = _year(document)
         except Refused as refusal:
             raise BadInput([*problems, Problem("year", refusal.reason)]) from None
-        if document.get("kind") == "advances":
-            raise BadInput(problems)
-        parameters = _read_map(document, "parameters", period_of(year), problems)
-        values = _read_map(document, "values", period_of(year), problems)
+        kind = ADVANCES if document.get("kind") == ADVANCES else SETTLEMENT
+        parameters = _read_map(document, "parameters", kind, year, problems)
+        values = _read_map(document, "values", kind, year, problems)
         if problems:
             raise BadInput(problems)
         company = document.get("company", "")
-        return cls(year, parameters, values, company, document.get("invented_tariffs", False))
+        return cls(year, parameters, values, company, document.get("invented_tariffs", False), kind)
+
+
+def _schema(kind: str, year: int) -> Schema:
+    period = period_of(year)
+    return (
+        period.declaration
+        if kind == SETTLEMENT
+        else advance_values(year, period.citations.distribution_advances)
+    )
 
 
 def _header_problems(document: Mapping[str, Any]) -> list[Problem]:
     problems = []
     if document.get("format") != str(FORMAT):
         problems.append(Problem("format", Text("It must be {value}.", value=FORMAT)))
-    if document.get("kind") != KIND:
-        problems.append(Problem("kind", Text("It must be {value}.", value=f'"{KIND}"')))
+    if document.get("kind") not in (SETTLEMENT, ADVANCES):
+        problems.append(
+            Problem("kind", Text("It must be {value}.", value=f'"{SETTLEMENT}" | "{ADVANCES}"'))
+        )
     if not isinstance(document.get("company", ""), str):
         problems.append(Problem("company", Text("It must be text.")))
     if not isinstance(document.get("invented_tariffs", False), bool):
@@ -95,13 +124,14 @@ def _year(document: Mapping[str, Any]) -> int:
     return int(year)
 
 
-def _cells(period: Period, name: str) -> Mapping[str, Cell]:
-    return period.declaration.cells if name == "values" else period.parameter_cells
+def _cells(name: str, kind: str, year: int) -> Mapping[str, Cell]:
+    return _schema(kind, year).cells if name == "values" else period_of(year).parameter_cells
 
 
 def _read_map(
-    document: Mapping[str, Any], name: str, period: Period, problems: list[Problem]
+    document: Mapping[str, Any], name: str, kind: str, year: int, problems: list[Problem]
 ) -> dict[str, Decimal]:
+    cells = _cells(name, kind, year)
     entries = document.get(name)
     if not isinstance(entries, dict):
         problems.append(Problem(name, Text("It must be an object that maps addresses to numbers.")))
@@ -109,25 +139,24 @@ def _read_map(
     values = {}
     for address, entry in entries.items():
         try:
-            if address not in _cells(period, name):
-                raise Refused(_why_unknown(address, name, period))
+            if address not in cells:
+                raise Refused(_why_unknown(address, name, kind, year))
             value = parse_decimal_text(entry)
-            _cells(period, name)[address].column.check(value)
+            cells[address].column.check(value)
             values[address] = value
         except Refused as refusal:
             problems.append(Problem(f"{name}: {excerpt(address, 80)}", refusal.reason))
     return values
 
 
-def _why_unknown(address: str, name: str, period: Period) -> Text:
-    if address in period.cells:
-        other = "parameters" if name == "values" else "values"
+def _why_unknown(address: str, name: str, kind: str, year: int) -> Text:
+    other = "parameters" if name == "values" else "values"
+    if address in _cells(other, kind, year):
         return Text("This address belongs under “{name}”.", name=other)
-    for other_period in PERIODS:
-        if address in other_period.cells:
-            return Text(
-                "This address belongs to the years {other}, not to {period}.",
-                other=other_period.name,
-                period=period.name,
-            )
+    if years := [each for each in YEARS if address in _cells(name, kind, each)]:
+        return Text(
+            "This address belongs to the years {other}, not to {period}.",
+            other=f"{years[0]}-{years[-1]}",
+            period=year,
+        )
     return Text("There is no such address.")

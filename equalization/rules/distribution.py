@@ -1,6 +1,6 @@
 """The terms of PD that both periods share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from decimal import Decimal
 
 from equalization.rules.charges import (
@@ -23,11 +23,12 @@ from portal.formulas.terms import (
     rounded,
     total,
 )
-from portal.tables.definitions import Column
 from portal.tables.inputs import Inputs
 from portal.text import Text
 from portal.units import Unit
 
+REACTIVE_2020 = {"33_75": "33_75", "over_75": "over_75"}
+REACTIVE_2024 = {"withdrawn": "withdrawn", "injected": "injected"}
 OTHER_USE_THRESHOLD = Decimal("0.005")
 OTHER_USE_SHARE = Decimal("0.5")
 
@@ -57,24 +58,23 @@ def surcharges(inputs: Inputs, cite: Citations) -> Figure:
 
 
 def reactive_charges(
-    inputs: Inputs, cite: Citations, columns: Sequence[Column], symbol: str
+    inputs: Inputs, source: str, columns: Mapping[str, str], symbol: str, key: str = ""
 ) -> Figure:
+    """`columns` gives the column of rates for each column of quantities."""
     lines = [
         (
             Text("{first}, {second}", first=kind.label, second=band),
             total(
-                inputs[f"reactive_rate.{kind.level}.{band}.{column.key}"]
-                * inputs[f"reactive.{kind.letter}.{band}.{column.key}"]
-                for column in columns
+                inputs[f"reactive_rate.{kind.level}.{band}.{rate}"]
+                * inputs[f"reactive.{kind.letter}.{band}.{quantity}"]
+                for quantity, rate in columns.items()
             )
             / CENTS_PER_EURO,
         )
         for kind in types(PAYING_REACTIVE)
         for band in BANDS
     ]
-    return sum_of_lines(
-        symbol, Text("Charges for reactive energy"), lines, source=cite.distribution
-    )
+    return sum_of_lines(symbol, Text("Charges for reactive energy"), lines, source=source, key=key)
 
 
 def net_interconnection_cost(inputs: Inputs, cite: Citations) -> Figure:

@@ -6,7 +6,6 @@ from equalization.rules import distribution
 from equalization.rules.allowed_2020 import allowed_costs
 from equalization.rules.citations import Citations
 from equalization.rules.classes import ALL
-from equalization.rules.declared_tables import REACTIVE_COLUMNS_2020
 from portal.formulas.terms import Figure, Term, figure
 from portal.tables.inputs import Inputs
 from portal.text import Text
@@ -30,7 +29,9 @@ def allowed_revenue(inputs: Inputs, cite: Citations) -> Figure:
 
 
 def effective_revenue(inputs: Inputs, cite: Citations) -> Figure:
-    charged = distribution.reactive_charges(inputs, cite, REACTIVE_COLUMNS_2020, "C_reatt")
+    charged = distribution.reactive_charges(
+        inputs, cite.distribution, distribution.REACTIVE_2020, "C_reatt", key="reactive_charges"
+    )
     reactive = figure(
         "RE_reatt",
         Text("Revenue from reactive energy"),

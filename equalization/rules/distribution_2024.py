@@ -4,7 +4,6 @@ from equalization.rules import distribution
 from equalization.rules.charges import CENTS_PER_EURO, metering_cents, per_class, sum_of_lines
 from equalization.rules.citations import Citations
 from equalization.rules.classes import ALL, classes
-from equalization.rules.declared_tables import REACTIVE_COLUMNS_2024
 from portal.formulas.terms import Figure, figure, total
 from portal.tables.inputs import Inputs
 from portal.text import Text
@@ -48,7 +47,9 @@ def effective_revenue(inputs: Inputs, cite: Citations) -> Figure:
         distribution.tariff_revenue(inputs, cite)
         - distribution.surcharges(inputs, cite)
         + metering
-        + distribution.reactive_charges(inputs, cite, REACTIVE_COLUMNS_2024, "RE_reatt")
+        + distribution.reactive_charges(
+            inputs, cite.distribution, distribution.REACTIVE_2024, "RE_reatt"
+        )
         - distribution.net_interconnection_cost(inputs, cite)
     )
     return figure("RE", Text("Actual revenue"), revenue, source=cite.distribution, key="RE")

@@ -198,7 +198,7 @@ def _company_facts(cite: Citations) -> Section:
                 "RF_prec",
                 Unit.FLAG,
                 Text(
-                    "Once the deduction for other uses has started, it applies every year, whatever the threshold."
+                    "Once the deduction for other uses has started, it applies every year. The portal knows of the years that it has approved: set this only for an earlier one."
                 ),
             ),
             Column(
@@ -206,15 +206,22 @@ def _company_facts(cite: Citations) -> Section:
                 Text("Allowed distribution revenue of two years before"),
                 "RA_t-2",
                 Unit.EURO,
-                Text("The base of the 0.5% threshold for other uses. Leave metering out of it."),
+                Text(
+                    "The base of the 0.5% threshold for other uses. To 2025 a blank takes that year's approved figure. From 2026 that figure includes metering, so enter it without."
+                ),
                 required=True,
             ),
         ),
     )
+    return Section("facts", Text("Company facts"), (facts,))
+
+
+def settled(cite: Citations) -> Section:
+    """In the portal these come from the ledger."""
     signed_advances = Text(
         "The sum of the year's advances: positive if the Cassa paid them, negative if the company did."
     )
-    settled = Table(
+    table = Table(
         "settled",
         Text("Advances of the year"),
         f"{cite.distribution_balance}; {cite.transmission_balance}",
@@ -239,7 +246,7 @@ def _company_facts(cite: Citations) -> Section:
             ),
         ),
     )
-    return Section("facts", Text("Facts and advances"), (facts, settled))
+    return Section("settled", Text("Advances"), (table,))
 
 
 def _cost_columns(prefix: str, symbol: str) -> tuple[Column, ...]:
@@ -306,10 +313,9 @@ def _terna(cite: Citations) -> Table:
 
 _PROVISIONAL = Text("Provisional reference tariff")
 
-# A settlement does not use these, but a case may carry them.
 FOR_ADVANCES_2020 = Section(
-    "advances",
-    Text("Advances"),
+    "provisional",
+    Text("Provisional tariff and Terna"),
     (
         Table(
             "provisional",
@@ -323,8 +329,8 @@ FOR_ADVANCES_2020 = Section(
     ),
 )
 FOR_ADVANCES_2024 = Section(
-    "advances",
-    Text("Advances"),
+    "provisional",
+    Text("Provisional tariff and Terna"),
     (
         Table(
             "provisional",
@@ -341,9 +347,18 @@ FOR_ADVANCES_2024 = Section(
                 ),
             ),
         ),
+        _terna(CITATIONS_2024),
+    ),
+)
+
+# In the portal the company makes this choice itself.
+OPT_IN = Section(
+    "opt-in",
+    Text("Advances"),
+    (
         Table(
             "company",
-            Text("Facts held by the Cassa"),
+            Text("The company's choice"),
             CITATIONS_2024.distribution_advances,
             (
                 Column(
@@ -355,6 +370,5 @@ FOR_ADVANCES_2024 = Section(
                 ),
             ),
         ),
-        _terna(CITATIONS_2024),
     ),
 )

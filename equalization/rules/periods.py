@@ -37,6 +37,8 @@ class Period:
     national_tariffs: Schema
     company_tariffs: Schema
     for_advances: Section
+    # Parameters that nobody types into a grid.
+    from_records: tuple[Section, ...]
 
     @property
     def name(self) -> str:
@@ -44,7 +46,12 @@ class Period:
 
     @cached_property
     def parameter_cells(self) -> dict[str, Cell]:
-        return self.national_tariffs.cells | self.company_tariffs.cells | self.for_advances.cells
+        others = {
+            address: cell
+            for section in (self.for_advances, *self.from_records)
+            for address, cell in section.cells.items()
+        }
+        return self.national_tariffs.cells | self.company_tariffs.cells | others
 
     @cached_property
     def cells(self) -> dict[str, Cell]:
@@ -64,6 +71,7 @@ PERIODS = (
         parameter_tables.NATIONAL_2020,
         parameter_tables.COMPANY_2020,
         parameter_tables.FOR_ADVANCES_2020,
+        (parameter_tables.settled(CITATIONS_2020),),
     ),
     Period(
         range(2024, 2028),
@@ -76,11 +84,11 @@ PERIODS = (
         parameter_tables.NATIONAL_2024,
         parameter_tables.COMPANY_2024,
         parameter_tables.FOR_ADVANCES_2024,
+        (parameter_tables.settled(CITATIONS_2024), parameter_tables.OPT_IN),
     ),
 )
 
 YEARS = tuple(year for period in PERIODS for year in period.years)
-MECHANISM_CODES = ("PD", "RT", "PM")
 
 
 def period_of(year: int) -> Period:

@@ -9,47 +9,43 @@ from portal.text import Text
 
 
 def amount(inputs: Inputs, cite: Citations) -> Figure:
-    gap = rounded(cost(inputs, cite) - revenue(inputs, cite))
+    gap = rounded(cost(inputs, cite.transmission) - revenue(inputs, cite.transmission))
     return figure(
         "RT", Text("Equalization of transmission costs"), gap, source=cite.transmission, key="RT"
     )
 
 
-def cost(inputs: Inputs, cite: Citations) -> Figure:
+def cost(inputs: Inputs, source: str) -> Figure:
     cents = inputs["ctr.power"] * inputs["rtn.power"] + inputs["ctr.energy"] * inputs["rtn.energy"]
     rtn = figure(
         "C_RTN",
         Text("Paid for withdrawals from the RTN"),
         cents / CENTS_PER_EURO,
-        source=cite.transmission,
+        source=source,
     )
     others = sum_of_lines(
         "C_imm",
         Text("Paid to other distributors"),
         _exchanges(inputs, "in"),
-        source=cite.transmission,
+        source=source,
     )
-    return figure(
-        "C_TRAS", Text("Cost of transmission"), rtn + others, source=cite.transmission, key="C_tras"
-    )
+    return figure("C_TRAS", Text("Cost of transmission"), rtn + others, source=source, key="C_tras")
 
 
-def revenue(inputs: Inputs, cite: Citations) -> Figure:
+def revenue(inputs: Inputs, source: str) -> Figure:
     lines = per_class(ALL, lambda code: transmission_cents(inputs, "volumes", code))
-    customers = sum_of_lines(
-        "R_clienti", Text("Charged to end customers"), lines, source=cite.transmission
-    )
+    customers = sum_of_lines("R_clienti", Text("Charged to end customers"), lines, source=source)
     others = sum_of_lines(
         "R_ced",
         Text("Charged to other distributors"),
         _exchanges(inputs, "out"),
-        source=cite.transmission,
+        source=source,
     )
     return figure(
         "R_TRAS",
         Text("Revenue from transmission"),
         customers + others,
-        source=cite.transmission,
+        source=source,
         key="R_tras",
     )
 

@@ -1,49 +1,74 @@
-"""From the database to a case, and from its settlement back to the database."""
+"""A calculation with the records that it came from, and storing many of them at once."""
 
-from dataclasses import dataclass
-from typing import Self
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
 
 from equalization.rules.case import Case
-from equalization.rules.settlement import Settlement, settle
+from equalization.rules.outcomes import Outcomes
 from equalization.settlement.models import Result
-from equalization.tariffs.selectors import Tariffs, tariffs_in_force
+from equalization.tariffs.selectors import Tariffs
 from portal import __version__
+from portal.exact import exact_text
 from portal.tables.models import Version
+
+
+@dataclass(frozen=True)
+class Sources:
+    """All that a calculation takes from outside its own version."""
+
+    tariffs: Tariffs
+    # Figures from the ledger and from earlier years, by address.
+    derived: Mapping[str, Decimal] = field(default_factory=dict)
+    drew_on: tuple[Result, ...] = ()
+
+    @cached_property
+    def sha256(self) -> str:
+        publications = [publication.pk for publication in self.tariffs.publications]
+        derived = sorted((address, exact_text(value)) for address, value in self.derived.items())
+        return hashlib.sha256(repr((publications, derived)).encode()).hexdigest()
 
 
 @dataclass(frozen=True)
 class Calculation:
     version: Version
-    tariffs: Tariffs
+    sources: Sources
     case: Case
-    settlement: Settlement
+    outcomes: Outcomes[Any]
+    # The one figure that lists show.
+    balance: Decimal
 
-    @classmethod
-    def of(cls, version: Version) -> Self:
-        """Settle a version of a declaration with the tariffs now in force."""
-        dossier = version.dossier
-        tariffs = tariffs_in_force(dossier.company, dossier.year)
-        case = Case(
-            dossier.year, tariffs.values, version.values, str(dossier.company), tariffs.invented
-        )
-        return cls(version, tariffs, case, settle(case))
-
-    def store(self) -> Result:
-        result = Result.objects.create(
+    @cached_property
+    def result(self) -> Result:
+        """Not saved until `store` is called."""
+        case_file = self.case.to_bytes()
+        return Result(
             version=self.version,
-            case_file=self.case.to_bytes().decode(),
-            case_sha256=self.case.sha256,
-            terms=self.settlement.to_json(),
+            sources_sha256=self.sources.sha256,
+            case_file=case_file.decode(),
+            case_sha256=hashlib.sha256(case_file).hexdigest(),
+            terms=self.outcomes.tree.dump(),
             software_version=__version__,
-            balance=self.settlement.balance,
-            complete=not self.settlement.waiting,
+            figures=self.outcomes.figures(),
+            balance=self.balance,
+            complete=not self.outcomes.waiting,
             invented_tariffs=self.case.invented_tariffs,
         )
-        result.publications.set(self.tariffs.publications)
-        return result
 
 
-def is_stale(result: Result) -> bool:
-    """Whether tariffs have been published since it was computed."""
-    dossier = result.version.dossier
-    return result.tariffs != tariffs_in_force(dossier.company, dossier.year)
+def store(calculations: Sequence[Calculation]) -> None:
+    Result.objects.bulk_create(each.result for each in calculations)
+    published, earlier = Result.publications.through, Result.drew_on.through
+    published.objects.bulk_create(
+        published(result_id=each.result.pk, publication_id=publication.pk)
+        for each in calculations
+        for publication in each.sources.tariffs.publications
+    )
+    earlier.objects.bulk_create(
+        earlier(from_result_id=each.result.pk, to_result_id=source.pk)
+        for each in calculations
+        for source in each.sources.drew_on
+    )

@@ -1,13 +1,19 @@
+from decimal import Decimal
 from functools import cached_property
 
 from django.db import models
 from django.utils import timezone
 
+from equalization.rules.advances import Advances
 from equalization.rules.case import Case
+from equalization.rules.outcomes import MECHANISMS
 from equalization.rules.settlement import Settlement
 from equalization.tariffs.selectors import Tariffs
 from portal.fields import EuroField
+from portal.formulas.storage import Tree
 from portal.tables.models import Publication, Version
+
+BULKY_FIELDS = ("terms", "case_file")
 
 
 class Result(models.Model):
@@ -15,13 +21,18 @@ class Result(models.Model):
 
     version = models.ForeignKey(Version, models.PROTECT, related_name="results")
     publications = models.ManyToManyField(Publication, related_name="+")
+    # The approved results of earlier years that gave it figures.
+    drew_on = models.ManyToManyField("self", symmetrical=False, related_name="drawn_on_by")
+    # Of all that it took from outside its version. When that changes, the result is stale.
+    sources_sha256 = models.CharField(max_length=64)
     # The case file byte for byte, so that a download has this hash.
     case_file = models.TextField()
     case_sha256 = models.CharField(max_length=64)
-    terms = models.JSONField()
+    terms = models.TextField()
     software_version = models.CharField(max_length=40)
     computed_at = models.DateTimeField(default=timezone.now)
     # Copied from the above for lists. The balance is that of the computed mechanisms.
+    figures = models.JSONField()
     balance = EuroField()
     complete = models.BooleanField()
     invented_tariffs = models.BooleanField()
@@ -38,7 +49,16 @@ class Result(models.Model):
 
     @cached_property
     def settlement(self) -> Settlement:
-        return Settlement.from_json(self.terms)
+        return Settlement(Tree.load(self.terms))
+
+    @cached_property
+    def advances(self) -> Advances:
+        return Advances(Tree.load(self.terms))
+
+    @property
+    def amounts(self) -> dict[str, Decimal]:
+        """Each computed mechanism's amount for the year, without loading the terms."""
+        return {code: Decimal(self.figures[code]) for code in MECHANISMS if code in self.figures}
 
     @cached_property
     def tariffs(self) -> Tariffs:

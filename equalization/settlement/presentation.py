@@ -1,22 +1,32 @@
-"""A settlement as pages and the command line show it."""
+"""A calculation as pages and the command line show it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from equalization.rules.periods import Period
-from equalization.rules.settlement import Outcome
+from equalization.rules.case import Case
+from equalization.rules.outcomes import Outcome
+from equalization.rules.settlement import Balance
 from portal.charts import Bar, Movement, waterfall
 from portal.formulas.explanation import Origin, Step, explain
 from portal.formulas.terms import Figure, signed_parts
+from portal.tables.workspace import Workspace
 from portal.text import Text
 
 
-def plain_origins(period: Period) -> Callable[[str], Origin]:
-    """Labels for the inputs, with no page to link to."""
-    return lambda address: Origin(
-        period.cells[address].full_label, period.cells[address].table.source
-    )
+def origins(
+    case: Case, homes: Iterable[Workspace] = (), links: Mapping[str, str] | None = None
+) -> Callable[[str], Origin]:
+    """Each input's label, and a link: the one given for its address, or its cell in one of the homes."""
+    cells, homes = case.cells, list(homes)
+
+    def origin_of(address: str) -> Origin:
+        plain = Origin(cells[address].full_label, cells[address].table.source)
+        if links and address in links:
+            return replace(plain, url=links[address])
+        return next((home.origin(address) for home in homes if address in home.schema.cells), plain)
+
+    return origin_of
 
 
 @dataclass(frozen=True)
@@ -36,21 +46,20 @@ class Account:
 
     @property
     def bars(self) -> list[Bar]:
-        outcome = self.outcome
-        amount = outcome.amount_figure
-        movements = [
-            Movement(part.symbol, part.label, sign * part.exact)
-            for sign, part in signed_parts(amount)
-            if isinstance(part, Figure)
+        return waterfall(movements(self.outcome)) if isinstance(self.outcome, Balance) else []
+
+
+def movements(outcome: Balance) -> list[Movement]:
+    amount = outcome.amount_figure
+    steps = [
+        Movement(part.symbol, part.label, sign * part.exact)
+        for sign, part in signed_parts(amount)
+        if isinstance(part, Figure)
+    ]
+    steps.append(Movement(amount.symbol, Text("Amount of the year"), amount.exact, is_total=True))
+    if outcome.has_advances:
+        steps += [
+            Movement(f"{outcome.code}_acc", Text("Advances"), outcome.final.exact - amount.exact),
+            Movement(outcome.final.symbol, Text("Balance"), outcome.final.exact, is_total=True),
         ]
-        movements.append(
-            Movement(amount.symbol, Text("Amount of the year"), amount.exact, is_total=True)
-        )
-        if outcome.has_advances:
-            movements += [
-                Movement(
-                    f"{outcome.code}_acc", Text("Advances"), outcome.final.exact - amount.exact
-                ),
-                Movement(outcome.final.symbol, Text("Balance"), outcome.final.exact, is_total=True),
-            ]
-        return waterfall(movements)
+    return steps

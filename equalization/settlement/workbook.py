@@ -1,116 +1,113 @@
 """One company's year as a workbook whose calculation is live."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 from openpyxl.styles import Alignment
 
+from equalization.rules.advances import Advances
 from equalization.rules.case import INVENTED_TARIFFS, Case
-from equalization.rules.settlement import Outcome, Settlement, direction
+from equalization.rules.outcomes import Outcomes, direction
+from equalization.rules.settlement import Balance, Settlement
 from portal.formulas import sheet as calculation_sheet
 from portal.spreadsheets import EURO_FORMAT, NOT_OFFICIAL, Book, Content, Formula, Sheet, Style
 from portal.tables import sheets
-from portal.tables.definitions import Schema, Values
+from portal.tables.definitions import Section, Values
 from portal.tables.stamp import Stamp
 from portal.text import Text
 
 Facts = Sequence[tuple[Text, Content]]
 _SUMMARY_WIDTHS = (56, 20, 20, 20, 32, 20, 12)
+_RIGHT = Alignment("right", "center")
 
 
-def settlement_workbook(case: Case, settlement: Settlement, facts: Facts) -> bytes:
-    """`facts` are lines for the foot of the summary, such as the state and the tariffs' source."""
-    title = Text("Equalization {year}", year=case.year)
-    book = Book(f"{title} {case.company}".strip())
+class LiveWorkbook:
+    """A summary for the caller to fill, then the inputs, the tariffs and the calculation."""
 
-    def new_sheet(name: Text, widths: Sequence[int]) -> Sheet:
-        sheet = book.sheet(name, widths)
-        sheet.paragraph(
-            " · ".join(filter(None, [str(title), case.company, str(name)])), Style.TITLE
+    def __init__(
+        self, title: Text, case: Case, outcomes: Outcomes[Any], parameters: Iterable[Section]
+    ) -> None:
+        self.title, self.case, self.outcomes = title, case, outcomes
+        self.book = Book(f"{title} {case.company}".strip())
+        self.summary = self._sheet(Text("Summary"), _SUMMARY_WIDTHS)
+        inputs = self._values(Text("Inputs"), case.schema.sections, case.values)
+        inputs |= self._values(Text("Tariffs"), parameters, case.parameters)
+        self.calculation = calculation_sheet.CalculationSheet(
+            self._sheet(Text("Calculation"), calculation_sheet.WIDTHS), inputs
         )
-        if case.invented_tariffs:
+        for outcome in outcomes.computed:
+            self.calculation.add(f"{outcome.code} · {outcome.title}", outcome.final)
+        self._checked_rows: list[int] = []
+
+    def _sheet(self, name: Text, widths: Sequence[int]) -> Sheet:
+        sheet = self.book.sheet(name, widths)
+        sheet.paragraph(
+            " · ".join(filter(None, [str(self.title), self.case.company, str(name)])), Style.TITLE
+        )
+        if self.case.invented_tariffs:
             sheet.paragraph(INVENTED_TARIFFS, Style.ALERT)
         return sheet
 
-    period = case.period
-    summary = new_sheet(Text("Summary"), _SUMMARY_WIDTHS)
-    inputs = _write_values(
-        new_sheet(Text("Inputs"), sheets.WIDTHS), [period.declaration], case.values
-    )
-    inputs |= _write_values(
-        new_sheet(Text("Tariffs"), sheets.WIDTHS),
-        [period.national_tariffs, period.company_tariffs],
-        case.parameters,
-    )
-    calculation = calculation_sheet.CalculationSheet(
-        new_sheet(Text("Calculation"), calculation_sheet.WIDTHS), inputs
-    )
-    for outcome in settlement.computed:
-        calculation.add(f"{outcome.code} · {outcome.title}", outcome.final)
-        book.define(f"amount_{outcome.code}", calculation.reference(outcome.amount_figure))
-        book.define(f"balance_{outcome.code}", calculation.reference(outcome.final))
-
-    _write_amounts(book, summary, settlement)
-    for outcome in settlement.waiting:
-        missing = ", ".join(outcome.missing)
-        summary.paragraph(
-            Text("{code} is not computed. Missing: {missing}", code=outcome.code, missing=missing),
-            Style.ALERT,
+    def _values(self, name: Text, sections: Iterable[Section], values: Values) -> dict[str, str]:
+        sheet = self._sheet(name, sheets.WIDTHS)
+        placed = sheets.write_tables(
+            sheet, (table for section in sections for table in section.tables), values
         )
-    _write_facts(summary, [*facts, (Text("SHA-256 of the case"), case.sha256)])
-    summary.add([str(Stamp("result", case.year))], Style.NOTE)  # Names it if it is uploaded.
-    return book.to_bytes()
+        return {address: sheet.reference(cell) for address, cell in placed.items()}
 
+    def header(self, *stored: Text) -> None:
+        self.summary.skip()
+        self.summary.header(
+            [Text("Mechanism"), *stored, Text("Live amount (€)"), Text("Check")],
+            numbers=(2, 3, 4, 6, 7),
+        )
 
-def _write_values(sheet: Sheet, schemas: Sequence[Schema], values: Values) -> dict[str, str]:
-    tables = (
-        table for schema in schemas for section in schema.sections for table in section.tables
-    )
-    placed = sheets.write_tables(sheet, tables, values)
-    return {address: sheet.reference(cell) for address, cell in placed.items()}
+    def row(
+        self, stored: Sequence[Content], live: str, also_zero: str = "0", style: Style = Style.BODY
+    ) -> None:
+        """Five stored cells, of which the second is the amount; then the live amount and its check."""
+        row = self.summary.row + 1
+        self._checked_rows.append(row)
+        cells = self.summary.add(
+            [*stored, Formula(f"={live}"), _verdict(f"ABS(F{row}-B{row})+ABS({also_zero})<0.005")],
+            style,
+        )
+        for cell in (*cells[1:4], cells[5]):
+            cell.number_format = "0" if isinstance(cell.value, int) else EURO_FORMAT
+        cells[4].alignment = Alignment("left", "center", indent=1)
+        cells[6].alignment = _RIGHT
 
-
-def _write_amounts(book: Book, sheet: Sheet, settlement: Settlement) -> None:
-    sheet.skip()
-    sheet.header(
-        [
-            Text("Mechanism"),
-            Text("Amount (€)"),
-            Text("Advances (€)"),
-            Text("Balance (€)"),
-            Text("Who pays the balance"),
-            Text("Live amount (€)"),
-            Text("Check"),
-        ],
-        numbers=(2, 3, 4, 6, 7),
-    )
-    for outcome in settlement.computed:
-        code = outcome.code
-        _amount_row(sheet, f"{code} · {outcome.title}", outcome, [code], Style.BODY)
-    if codes := [outcome.code for outcome in settlement.computed]:
-        label = Text("Total of the computed mechanisms") if settlement.waiting else Text("Total")
-        _amount_row(sheet, label, settlement, codes, Style.TOTAL)
-        first, last = sheet.row - len(codes), sheet.row - 1
-        check = sheet.put(7, _verdict(f'COUNTIF(G{first}:G{last},"OK")={len(codes)}'), Style.TOTAL)
-        check.alignment = Alignment("right", "center")
-        book.define("check", sheet.reference(check))
-
-
-def _amount_row(
-    sheet: Sheet, label: Content, amounts: Outcome | Settlement, codes: list[str], style: Style
-) -> None:
-    row = sheet.row + 1
-    live_amount, live_balance = (
-        "+".join(f"{name}_{code}" for code in codes) for name in ("amount", "balance")
-    )
-    check = _verdict(f"ABS(F{row}-B{row})+ABS({live_balance}-D{row})<0.005")
-    stored = [amounts.amount, amounts.advances, amounts.balance]
-    cells = sheet.add(
-        [label, *stored, direction(amounts.balance), Formula(f"={live_amount}"), check], style
-    )
-    for cell in (*cells[1:4], cells[5]):
-        cell.number_format = EURO_FORMAT
-    cells[4].alignment = Alignment(vertical="center", indent=1, horizontal="left")
-    cells[6].alignment = Alignment("right", "center")
+    def finish(self, facts: Facts) -> bytes:
+        sheet = self.summary
+        if rows := self._checked_rows:
+            sheet.add([Text("Check"), *[None] * 5])
+            check = sheet.put(
+                7, _verdict(f'COUNTIF(G{rows[0]}:G{rows[-1]},"OK")={len(rows)}'), Style.TOTAL
+            )
+            check.alignment = _RIGHT
+            self.book.define("check", sheet.reference(check))
+        for outcome in self.outcomes.waiting:
+            sheet.paragraph(
+                Text(
+                    "{code} is not computed. Missing: {missing}",
+                    code=outcome.code,
+                    missing=", ".join(outcome.missing),
+                ),
+                Style.ALERT,
+            )
+        sheet.skip()
+        sheet.paragraph(
+            Text(
+                "A positive amount is paid by the Cassa to the company. The live amount is recalculated from the yellow cells of the next two sheets. The others are the stored figures, and the check says whether the two still agree."
+            )
+        )
+        sheet.skip()
+        for label, content in [*facts, (Text("SHA-256 of the case"), self.case.sha256)]:
+            sheet.add([label, content], Style.NOTE)[1].alignment = Alignment("left", "center")
+        sheet.skip()
+        sheet.paragraph(NOT_OFFICIAL)
+        sheet.add([str(Stamp("result", self.case.year))], Style.NOTE)  # Names it if it is uploaded.
+        return self.book.to_bytes()
 
 
 def _verdict(condition: str) -> Formula:
@@ -118,15 +115,73 @@ def _verdict(condition: str) -> Formula:
     return Formula(f'=IF({condition},"OK","{changed}")')
 
 
-def _write_facts(sheet: Sheet, facts: Facts) -> None:
-    sheet.skip()
-    sheet.paragraph(
-        Text(
-            "A positive amount is paid by the Cassa to the company. Amount, advances and balance are the stored figures. The live amount is recalculated from the yellow cells of the next two sheets, and the check says whether the two still agree."
-        )
+def settlement_workbook(case: Case, settlement: Settlement, facts: Facts) -> bytes:
+    """`facts` are lines for the foot of the summary, such as the state and the tariffs' source."""
+    period = case.period
+    parameters = (
+        *period.national_tariffs.sections,
+        *period.company_tariffs.sections,
+        period.from_records[0],
     )
-    sheet.skip()
-    for label, content in facts:
-        sheet.add([label, content], Style.NOTE)[1].alignment = Alignment("left", "center")
-    sheet.skip()
-    sheet.paragraph(NOT_OFFICIAL)
+    workbook = LiveWorkbook(
+        Text("Equalization {year}", year=case.year), case, settlement, parameters
+    )
+    workbook.header(
+        Text("Amount (€)"), Text("Advances (€)"), Text("Balance (€)"), Text("Who pays the balance")
+    )
+
+    def row(label: Content, amounts: Balance | Settlement, codes: list[str], style: Style) -> None:
+        live_amount, live_balance = (
+            "+".join(f"{name}_{code}" for code in codes) for name in ("amount", "balance")
+        )
+        stored = [
+            label,
+            amounts.amount,
+            amounts.advances,
+            amounts.balance,
+            direction(amounts.balance),
+        ]
+        workbook.row(stored, live_amount, f"{live_balance}-D{workbook.summary.row + 1}", style)
+
+    for outcome in settlement.computed:
+        workbook.book.define(
+            f"amount_{outcome.code}", workbook.calculation.reference(outcome.amount_figure)
+        )
+        workbook.book.define(
+            f"balance_{outcome.code}", workbook.calculation.reference(outcome.final)
+        )
+        row(f"{outcome.code} · {outcome.title}", outcome, [outcome.code], Style.BODY)
+    if codes := [outcome.code for outcome in settlement.computed]:
+        row(
+            Text("Total of the computed mechanisms") if settlement.waiting else Text("Total"),
+            settlement,
+            codes,
+            Style.TOTAL,
+        )
+    return workbook.finish(facts)
+
+
+def advances_workbook(case: Case, advances: Advances, facts: Facts) -> bytes:
+    period = case.period
+    parameters = (
+        *period.national_tariffs.sections,
+        period.company_tariffs.sections[-1],
+        period.for_advances,
+        *period.from_records[1:],
+    )
+    workbook = LiveWorkbook(Text("Advances {year}", year=case.year), case, advances, parameters)
+    workbook.header(
+        Text("Amount (€)"), Text("Number of instalments"), Text("One instalment"), Text("Who pays")
+    )
+    for outcome in advances.computed:
+        workbook.book.define(
+            f"amount_{outcome.code}", workbook.calculation.reference(outcome.final)
+        )
+        workbook.book.define(
+            f"instalment_{outcome.code}", workbook.calculation.reference(outcome.instalment)
+        )
+        workbook.row(
+            [outcome.title, outcome.amount, outcome.count, outcome.each, direction(outcome.amount)],
+            f"amount_{outcome.code}",
+        )
+    return workbook.finish(facts)

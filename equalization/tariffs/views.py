@@ -1,19 +1,17 @@
 from dataclasses import dataclass
 
 from django.core.exceptions import BadRequest
-from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
-from django.utils import timezone
 
-from equalization.rules.periods import YEARS
 from equalization.tariffs import services
 from equalization.tariffs.forms import OpenDraftForm
 from equalization.tariffs.kinds import COMPANY, NATIONAL
+from equalization.tariffs.years import YearView
 from portal.companies.models import Company, Role
 from portal.tables.models import Publication, Version
 from portal.tables.publishing import latest_publications
-from portal.views import ActionView, RoleView
+from portal.views import ActionView
 
 
 @dataclass(frozen=True)
@@ -25,20 +23,8 @@ class Entry:
     draft: Version | None
 
 
-class IndexView(RoleView):
-    roles = (Role.ANALYST,)
-
-    def get(self, request: HttpRequest) -> HttpResponse:
-        year_being_declared = timezone.localdate().year - 1
-        return redirect("tariffs:year", min(max(year_being_declared, YEARS[0]), YEARS[-1]))
-
-
-class YearView(RoleView):
-    roles = (Role.ANALYST,)
-
+class TariffsView(YearView):
     def get(self, request: HttpRequest, year: int) -> HttpResponse:
-        if year not in YEARS:
-            raise Http404
         versions = Version.objects.filter(dossier__year=year, dossier__kind__in=[NATIONAL, COMPANY])
         published = {
             each.version.dossier.company_id: each
@@ -52,9 +38,7 @@ class YearView(RoleView):
             Entry(company, published.get(company.pk), drafts.get(company.pk))
             for company in Company.objects.distributors()
         ]
-        return render(
-            request, "tariffs/year.html", {"year": year, "years": YEARS, "entries": entries}
-        )
+        return self.page("tariffs/year.html", entries=entries)
 
 
 class OpenDraftView(ActionView):

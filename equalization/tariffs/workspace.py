@@ -18,7 +18,7 @@ class TariffWorkspace(PublishedWorkspace):
     roles = (Role.ANALYST, Role.DISTRIBUTOR)
     invented_alert = INVENTED_TARIFFS
     published_notice = Text(
-        "Published. Results that await approval must be recomputed with these values."
+        "Published. The campaign page lists the results that must be recomputed or corrected."
     )
 
     @classmethod

@@ -45,13 +45,6 @@ def code(text: str | None) -> str:
     return text.zfill(2) if text else ""
 
 
-@lru_cache(maxsize=1024)
-def vat_number(text: str) -> str:
-    """With the leading zeros that a spreadsheet drops."""
-    number = "".join(text.split()).upper().lstrip("'").removeprefix("IT")
-    return number.zfill(11) if number.isdigit() else excerpt(number, 16)
-
-
 def check_identity(vat: str, offer_code: str) -> None:
     if not vat:
         raise missing("PIVA_UTENTE")

@@ -12,6 +12,7 @@ from offers.readers.fields import Rejected, missing, wrong
 from portal.errors import BadInput, Problem, Refused, excerpt
 from portal.files.delimited import TOO_MANY_FIELDS, Delimited, open_delimited
 from portal.files.lines import Line
+from portal.files.vat_numbers import vat_number
 from portal.tables.parsing import Convention, choose_convention
 from portal.text import Text
 
@@ -124,7 +125,7 @@ def _record(
         for column, name in columns.items()
         if column in line.entries
     }
-    vat = fields.vat_number(cells.get("piva_utente") or cells.get("codice_fiscale", ""))
+    vat = vat_number(cells.get("piva_utente") or cells.get("codice_fiscale", ""))
     code = cells.get("cod_offerta", "")
     try:
         # The last columns are mostly blank, so shifted prices may not run past them.

@@ -27,6 +27,7 @@ from offers.indicators.offer import (
 from offers.readers import fields
 from offers.readers.fields import Rejected, missing, wrong
 from portal.errors import Refused, excerpt
+from portal.files.vat_numbers import vat_number
 from portal.text import Text
 
 Code = TypeVar("Code", bound=StrEnum)
@@ -125,7 +126,7 @@ def read_offer(element: Element) -> Offer | Rejected:
     vat = code = ""
     try:
         identity = root.node("IDENTIFICATIVIOFFERTA")
-        vat, code = fields.vat_number(identity.text("PIVA_UTENTE")), identity.text("COD_OFFERTA")
+        vat, code = vat_number(identity.text("PIVA_UTENTE")), identity.text("COD_OFFERTA")
         fields.check_identity(vat, code)
         return _offer(root, vat, code)
     except Refused as refusal:

@@ -14,6 +14,7 @@ from offers.readers.fields import Rejected
 from offers.readers.sii_offer import read_offer
 from portal.errors import BadInput, excerpt
 from portal.files.decoding import stream_encoding
+from portal.files.vat_numbers import vat_number
 from portal.text import Text
 
 _CHUNK = 2**16
@@ -150,7 +151,7 @@ def _offer_texts(chunks: Iterator[str]) -> Iterator[str]:
 def _rejected(xml: str, reason: Text) -> Rejected:
     vat, code = (re.search(rf"{name}>([^<]*)<", xml) for name in ("PIVA_UTENTE", "COD_OFFERTA"))
     return Rejected(
-        fields.vat_number(vat[1]) if vat else "",
+        vat_number(vat[1]) if vat else "",
         excerpt(code[1].strip(), fields.LONGEST_CODE - 1) if code else "",
         reason,
     )

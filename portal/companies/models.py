@@ -111,6 +111,10 @@ class User(AbstractBaseUser):
     def has_module_perms(self, app_label: str) -> bool:
         return self.is_active and self.is_staff and app_label == "companies"
 
+    @property
+    def unread_notices(self) -> int:
+        return self.notices.filter(read_at=None).count()
+
     def may_submit_for(self, company: Company) -> bool:
         memberships = self.memberships.filter(company=company, may_submit=True)
         return self.role == Role.DISTRIBUTOR and memberships.exists()

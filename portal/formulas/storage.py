@@ -1,48 +1,122 @@
-"""Terms to JSON and back. Values are stored, not computed again, so a result never drifts."""
+"""A whole calculation as one list of terms: to store it, or to work it again on other inputs.
 
-from collections.abc import Mapping
+No formula branches on a value, so every company's calculation of a year has the same shape.
+"""
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
-from portal.exact import exact_text
-from portal.formulas.terms import Figure, Input, Op, Term, walk
+import msgspec
+
+from portal.formulas.terms import Figure, Input, Op, Term, evaluate, walk
 from portal.text import Text
 from portal.units import Unit
 
 
-def dump_terms(roots: Mapping[str, Term]) -> dict[str, Any]:
-    """A flat list in which a term names its operands by position, so shared terms stand once."""
-    positions: dict[Term, int] = {}
-    nodes: list[dict[str, Any]] = []
-    for term in walk(roots.values()):
-        node: dict[str, Any] = {"op": term.op.value}
-        if term.value is not None:
-            node["value"] = exact_text(term.value)
-        if term.operands:
-            node["of"] = [positions[operand] for operand in term.operands]
-        if isinstance(term, Input):
-            node["input"] = [term.address, term.symbol, term.unit.value, term.blank]
-        elif isinstance(term, Figure):
-            label = term.label.to_json()
-            node["figure"] = [term.symbol, label, term.unit.value, term.source, term.key]
-        positions[term] = len(nodes)
-        nodes.append(node)
-    return {"terms": nodes, "roots": {name: positions[term] for name, term in roots.items()}}
+@dataclass(frozen=True)
+class Tree:
+    # Each once, and after its operands.
+    terms: list[Term]
+    root_positions: dict[str, int]
+    # The tree that this one was worked from, and whose shape it has.
+    model: "Tree | None" = None
 
+    @classmethod
+    def of(cls, roots: Mapping[str, Term]) -> "Tree":
+        terms = list(walk(roots.values()))
+        return cls(terms, {name: terms.index(term) for name, term in roots.items()})
 
-def load_terms(stored: Mapping[str, Any]) -> dict[str, Term]:
-    terms: list[Term] = []
-    for node in stored["terms"]:
-        op = Op(node["op"])
-        operands = tuple(terms[position] for position in node.get("of", ()))
-        value = Fraction(node["value"]) if "value" in node else None
-        if op is Op.INPUT:
-            address, symbol, unit, blank = node["input"]
-            terms.append(Input(op, operands, value, address, symbol, Unit(unit), blank))
-        elif op is Op.FIGURE:
-            symbol, label, unit, source, key = node["figure"]
-            text = Text.from_json(label)
-            terms.append(Figure(op, operands, value, symbol, text, Unit(unit), source, key))
-        else:
-            terms.append(Term(op, operands, value))
-    return {name: terms[position] for name, position in stored["roots"].items()}
+    @property
+    def roots(self) -> dict[str, Term]:
+        return {name: self.terms[position] for name, position in self.root_positions.items()}
+
+    @cached_property
+    def _operand_positions(self) -> list[list[int]]:
+        positions = {term: position for position, term in enumerate(self.terms)}
+        return [[positions[operand] for operand in term.operands] for term in self.terms]
+
+    def with_inputs(self, read: Callable[[str], Input]) -> "Tree":
+        terms: list[Term] = []
+        for term, positions in zip(self.terms, self._operand_positions, strict=True):
+            if not positions:
+                terms.append(read(term.address) if isinstance(term, Input) else term)
+            elif isinstance(term, Figure):
+                formula = terms[positions[0]]
+                terms.append(
+                    Figure(
+                        term.op,
+                        (formula,),
+                        formula.value,
+                        term.symbol,
+                        term.label,
+                        term.unit,
+                        term.source,
+                        term.key,
+                    )
+                )
+            else:
+                operands = tuple([terms[position] for position in positions])
+                terms.append(
+                    Term(term.op, operands, evaluate(term.op, [each.value for each in operands]))
+                )
+        return Tree(terms, self.root_positions, self)
+
+    @cached_property
+    def _shape(self) -> msgspec.Raw:
+        def details(term: Term) -> list[object]:
+            if isinstance(term, Figure):
+                return [term.symbol, term.label.to_json(), term.unit, term.source, term.key]
+            return [term.address, term.symbol, term.unit] if isinstance(term, Input) else []
+
+        nodes = [
+            [term.op, positions, *details(term)]
+            for term, positions in zip(self.terms, self._operand_positions, strict=True)
+        ]
+        return msgspec.Raw(msgspec.json.encode(nodes))
+
+    def dump(self) -> str:
+        """JSON. Values are stored, not computed again, so a result never drifts."""
+        document = {
+            "roots": self.root_positions,
+            "terms": (self.model or self)._shape,
+            "values": [
+                None if term.value is None else term.value.as_integer_ratio() for term in self.terms
+            ],
+            "blank": [
+                term.address for term in self.terms if isinstance(term, Input) and term.blank
+            ],
+        }
+        return msgspec.json.encode(document).decode()
+
+    @classmethod
+    def load(cls, stored: str) -> "Tree":
+        document: dict[str, Any] = json.loads(stored)
+        blank = set(document["blank"])
+        terms: list[Term] = []
+        for (name, positions, *details), ratio in zip(
+            document["terms"], document["values"], strict=True
+        ):
+            op, operands, value = (
+                Op(name),
+                tuple(terms[position] for position in positions),
+                ratio and Fraction(*ratio),
+            )
+            if op is Op.INPUT:
+                address, symbol, unit = details
+                terms.append(
+                    Input(op, operands, value, address, symbol, Unit(unit), address in blank)
+                )
+            elif op is Op.FIGURE:
+                symbol, label, unit, source, key = details
+                terms.append(
+                    Figure(
+                        op, operands, value, symbol, Text.from_json(label), Unit(unit), source, key
+                    )
+                )
+            else:
+                terms.append(Term(op, operands, value))
+        return cls(terms, document["roots"])

@@ -5,15 +5,17 @@ unknown spreads upwards, except where it cannot matter: times zero, or in a bran
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
-from math import prod
+
+import msgspec
 
 from portal.exact import round_half_away
 from portal.text import Text
 from portal.units import Unit
+
+_ZERO = Fraction(0)
 
 
 class Op(StrEnum):
@@ -35,8 +37,8 @@ class Op(StrEnum):
     CHOICE = "choice"
 
 
-@dataclass(eq=False, slots=True)
-class Term:
+# Terms come by the thousand and never form a cycle, so the garbage collector need not track them.
+class Term(msgspec.Struct, eq=False, gc=False):
     op: Op
     operands: tuple["Term", ...]
     value: Fraction | None
@@ -51,19 +53,16 @@ class Term:
         return as_term(other) - self
 
     def __neg__(self) -> "Term":
-        return _apply(Op.NEGATIVE, [self], lambda values: -values[0])
+        return _apply(Op.NEGATIVE, [self])
 
     def __mul__(self, other: "Operand") -> "Term":
-        factors = (*self._parts(Op.PRODUCT), as_term(other))
-        if any(factor.value == 0 for factor in factors):
-            return Term(Op.PRODUCT, factors, Fraction(0))
-        return _apply(Op.PRODUCT, factors, lambda values: prod(values[1:], start=values[0]))
+        return _apply(Op.PRODUCT, [*self._parts(Op.PRODUCT), other])
 
     def __rmul__(self, other: "Operand") -> "Term":
         return as_term(other) * self
 
     def __truediv__(self, other: "Operand") -> "Term":
-        return _apply(Op.QUOTIENT, [self, other], lambda values: values[0] / values[1])
+        return _apply(Op.QUOTIENT, [self, other])
 
     def __bool__(self) -> bool:
         raise TypeError("An `if` on a term would be missing from the explanation: use choose().")
@@ -79,7 +78,6 @@ class Term:
         return self.value
 
 
-@dataclass(eq=False, slots=True)
 class Input(Term):
     """A declared value or a parameter. A blank one is either zero or unknown."""
 
@@ -89,7 +87,6 @@ class Input(Term):
     blank: bool
 
 
-@dataclass(eq=False, slots=True)
 class Figure(Term):
     """A named step: a line of the explanation, and a cell of the workbook."""
 
@@ -123,54 +120,84 @@ def figure(
 
 
 def total(operands: Iterable[Operand]) -> Term:
-    return _apply(Op.SUM, operands, lambda values: sum(filter(None, values), Fraction(0)))
+    return _apply(Op.SUM, operands)
 
 
 def minimum(*operands: Operand) -> Term:
-    return _apply(Op.MINIMUM, operands, min)
+    return _apply(Op.MINIMUM, operands)
 
 
 def maximum(*operands: Operand) -> Term:
-    return _apply(Op.MAXIMUM, operands, max)
+    return _apply(Op.MAXIMUM, operands)
 
 
 def rounded(term: Term, places: int = 2) -> Term:
-    return _apply(
-        Op.ROUNDED, [term, places], lambda values: Fraction(round_half_away(values[0], places))
-    )
+    return _apply(Op.ROUNDED, [term, places])
 
 
 def exceeds(left: Operand, right: Operand) -> Term:
     """1 if `left` is strictly above `right`, else 0. Conditions are terms like any other."""
-    return _apply(Op.EXCEEDS, [left, right], lambda values: Fraction(values[0] > values[1]))
+    return _apply(Op.EXCEEDS, [left, right])
 
 
 def all_of(*conditions: Term) -> Term:
-    if any(condition.value == 0 for condition in conditions):
-        return Term(Op.ALL, conditions, Fraction(0))
-    return _apply(Op.ALL, conditions, min)
+    return _apply(Op.ALL, conditions)
 
 
 def any_of(*conditions: Term) -> Term:
-    if any(condition.value for condition in conditions):
-        return Term(Op.ANY, conditions, Fraction(1))
-    return _apply(Op.ANY, conditions, max)
+    return _apply(Op.ANY, conditions)
 
 
 def choose(condition: Term, then: Operand, otherwise: Operand) -> Term:
     """Both branches are kept, so that the workbook follows a change in the condition."""
-    operands = (condition, as_term(then), as_term(otherwise))
-    if condition.value is None:
-        return Term(Op.CHOICE, operands, None)
-    return Term(Op.CHOICE, operands, operands[1 if condition.value else 2].value)
+    return _apply(Op.CHOICE, [condition, then, otherwise])
 
 
-def _apply(
-    op: Op, operands: Iterable[Operand], compute: Callable[[Sequence[Fraction]], Fraction]
-) -> Term:
+def _apply(op: Op, operands: Iterable[Operand]) -> Term:
     terms = tuple(map(as_term, operands))
-    values = [term.value for term in terms if term.value is not None]
-    return Term(op, terms, compute(values) if len(values) == len(terms) else None)
+    return Term(op, terms, evaluate(op, [term.value for term in terms]))
+
+
+# These two work in integers, because `Fraction` would reduce after every step.
+def _sum(values: Sequence[Fraction]) -> Fraction:
+    above, below = 0, 1
+    for value in values:
+        numerator, denominator = value.as_integer_ratio()
+        above, below = above * denominator + numerator * below, below * denominator
+    return Fraction(above, below) if above else _ZERO
+
+
+def _product(values: Sequence[Fraction]) -> Fraction:
+    above = below = 1
+    for value in values:
+        numerator, denominator = value.as_integer_ratio()
+        above, below = above * numerator, below * denominator
+    return Fraction(above, below) if above else _ZERO
+
+
+_OPERATIONS: dict[Op, Callable[[Sequence[Fraction]], Fraction]] = {
+    Op.SUM: _sum,
+    Op.NEGATIVE: lambda values: -values[0],
+    Op.PRODUCT: _product,
+    Op.QUOTIENT: lambda values: values[0] / values[1],
+    Op.MINIMUM: min,
+    Op.MAXIMUM: max,
+    Op.ROUNDED: lambda values: Fraction(round_half_away(values[0], int(values[1]))),
+    Op.EXCEEDS: lambda values: Fraction(values[0] > values[1]),
+    Op.ALL: min,
+    Op.ANY: max,
+}
+
+
+def evaluate(op: Op, values: Sequence[Fraction | None]) -> Fraction | None:
+    if op is Op.CHOICE:
+        return None if values[0] is None else values[1 if values[0] else 2]
+    known = [value for value in values if value is not None]
+    if len(known) == len(values):
+        return _OPERATIONS[op](known)
+    if op in (Op.PRODUCT, Op.ALL) and not all(known):
+        return Fraction(0)
+    return Fraction(1) if op is Op.ANY and any(known) else None
 
 
 def operands_in_force(term: Term) -> tuple[Term, ...]:
@@ -185,18 +212,16 @@ def walk(
     roots: Iterable[Term], into: Callable[[Term], Iterable[Term]] = lambda term: term.operands
 ) -> Iterator[Term]:
     """Every term once, each after the terms that it is made of."""
-    seen: set[Term] = set()
+    ordered: dict[Term, None] = {}
 
-    def visit(term: Term) -> Iterator[Term]:
-        seen.add(term)
-        for operand in into(term):
-            if operand not in seen:
-                yield from visit(operand)
-        yield term
+    def visit(terms: Iterable[Term]) -> None:
+        for term in terms:
+            if term not in ordered:
+                visit(into(term))
+                ordered[term] = None
 
-    for root in roots:
-        if root not in seen:
-            yield from visit(root)
+    visit(roots)
+    return iter(ordered)
 
 
 def missing_inputs(term: Term) -> list[str]:

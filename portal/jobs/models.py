@@ -62,6 +62,24 @@ class Job(models.Model):
         return Text.from_json(self.stored_error) if self.stored_error else None
 
 
+class BatchLine(models.Model):
+    """What a job on many companies did with one of them."""
+
+    job = models.ForeignKey(Job, models.CASCADE, related_name="lines")
+    company = models.ForeignKey(Company, models.PROTECT, related_name="+")
+    stored_failure = models.JSONField(null=True)
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["job", "company"], name="one_batch_line"),)
+
+    def __str__(self) -> str:
+        return f"{self.job_id}/{self.company_id}"
+
+    @property
+    def failure(self) -> Text | None:
+        return Text.from_json(self.stored_failure) if self.stored_failure else None
+
+
 class Attachment(models.Model):
     job = models.ForeignKey(Job, models.CASCADE, related_name="attachments")
     name = models.CharField(max_length=255)

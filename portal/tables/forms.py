@@ -90,7 +90,7 @@ class ClosingForm(forms.Form):
         }
 
 
-class PublishForm(ClosingForm):
+class SourceForm(forms.Form):
     legal_source = forms.CharField(
         label=_("Legal source"),
         max_length=300,
@@ -101,6 +101,9 @@ class PublishForm(ClosingForm):
         required=False,
         help_text=_("Every page and export that uses them will say so."),
     )
+
+
+class PublishForm(ClosingForm, SourceForm):
     reason = note_field(_("Reason for this version"), required=False, rows=2)
 
     def __init__(self, workspace: PublishedWorkspace, *args: Any, **kwargs: Any) -> None:

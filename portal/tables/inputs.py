@@ -2,9 +2,12 @@
 
 from collections.abc import Mapping
 from fractions import Fraction
+from functools import lru_cache
 
 from portal.formulas.terms import Input, Op
 from portal.tables.definitions import Cell, Values
+
+_exact = lru_cache(maxsize=4096)(Fraction)  # Every company reads the same rates.
 
 
 class Inputs:
@@ -20,8 +23,24 @@ class Inputs:
             self._terms[address] = self._read(address)
         return self._terms[address]
 
+    def moved(self, prefixes: Mapping[str, str]) -> "Inputs":
+        """The same inputs for a formula that knows them under other addresses. The first match counts."""
+        return _Moved(self, prefixes)
+
     def _read(self, address: str) -> Input:
         column = self._cells[address].column
         blank = address not in self._values
-        value = None if blank and column.required else Fraction(self._values.get(address, 0))
+        value = None if blank and column.required else _exact(self._values.get(address, 0))
         return Input(Op.INPUT, (), value, address, column.symbol, column.unit, blank)
+
+
+class _Moved(Inputs):
+    def __init__(self, inputs: Inputs, prefixes: Mapping[str, str]) -> None:
+        self._inputs = inputs
+        self._prefixes = prefixes
+
+    def __getitem__(self, address: str) -> Input:
+        for old, new in self._prefixes.items():
+            if f"{address}.".startswith(f"{old}."):
+                return self._inputs[new + address.removeprefix(old)]
+        return self._inputs[address]

@@ -19,8 +19,8 @@ from portal.tables.definitions import Cell, Schema
 from portal.tables.parsing import readings
 from portal.text import Text
 
-_ADDRESS_WORDS = {"address", "indirizzo", "code", "codice"}
-_VALUE_WORDS = {"value", "valore"}
+ADDRESS_WORDS = {"address", "indirizzo", "code", "codice"}
+VALUE_WORDS = {"value", "valore"}
 _TOTAL = re.compile(r"(sub|sotto|gran)?-?total[ei]?")
 _LIKE_AN_ADDRESS = re.compile(r"[a-z]\w+(\.\w+)+")
 _MOST_SUGGESTIONS = 50
@@ -56,7 +56,7 @@ class Locator:
         self._suggestions_left = _MOST_SUGGESTIONS
 
     def knows(self, word: str) -> bool:
-        return word in self._cells or word in self._rows or word in _ADDRESS_WORDS | _VALUE_WORDS
+        return word in self._cells or word in self._rows or word in ADDRESS_WORDS | VALUE_WORDS
 
     def locate(self, lines: Iterable[Line]) -> Iterator[Spot | Problem]:
         for _, sheet in groupby(lines, lambda line: line.sheet):
@@ -69,12 +69,12 @@ class Locator:
 
     def _heading_in(self, line: Line) -> _Heading | None:
         words = {column: line.word(column) for column in line.entries}
-        at = [column for column, word in words.items() if word in _ADDRESS_WORDS]
-        if not at or not set(words.values()) & (_VALUE_WORDS | self._keys):
+        at = [column for column, word in words.items() if word in ADDRESS_WORDS]
+        if not at or not set(words.values()) & (VALUE_WORDS | self._keys):
             return None
         return _Heading(
             at[0],
-            {column: "value" if word in _VALUE_WORDS else word for column, word in words.items()},
+            {column: "value" if word in VALUE_WORDS else word for column, word in words.items()},
         )
 
     def _implied_heading(self, line: Line) -> _Heading | None:

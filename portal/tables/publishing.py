@@ -28,6 +28,8 @@ class PublishedWorkspace(Workspace):
     invented_alert: ClassVar[Text]
     # What the analyst is told about the results that used the earlier values.
     published_notice: ClassVar[Text]
+    # Set it to put a link to `index_url` in the side menu.
+    back_label: ClassVar[Text | None] = None
 
     @property
     def index_url(self) -> str:

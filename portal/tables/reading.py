@@ -1,6 +1,6 @@
 """A workbook or a CSV file into values by address, with every problem that it has."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import islice
@@ -37,8 +37,8 @@ def read_tables(
     """`convention` is the user's answer for a file whose own numbers do not settle it."""
     locator = Locator(schema)
     try:
-        lines, separator = _lines(content, locator)
-        reading = Reading(stamped=_check_stamps(lines, expected))
+        lines, separator = file_lines(content, locator.knows)
+        reading = Reading(stamped=check_stamps(lines, expected))
     except BadInput as error:
         return Reading(problems=list(error.problems))
 
@@ -49,22 +49,34 @@ def read_tables(
         )
         return Reading(problems=[Problem("", cause)])
     found += _stamped_sheets_without_codes(lines, found)
-    entries = [spot.line.entries.get(spot.column) for spot in found if isinstance(spot, Spot)]
-    texts = [entry for entry in entries if isinstance(entry, str)]
-    convention = convention or choose_convention(
-        texts, Convention.ITALIAN if separator == ";" else None
+    convention = convention or convention_of(
+        [spot for spot in found if isinstance(spot, Spot)], separator
+    )
+    read_spots(found, convention, reading)
+    return reading
+
+
+def convention_of(spots: Sequence[Spot], separator: str) -> Convention | None:
+    entries = (spot.line.entries.get(spot.column) for spot in spots)
+    return choose_convention(
+        [entry for entry in entries if isinstance(entry, str)],
+        Convention.ITALIAN if separator == ";" else None,
     )
 
+
+def read_spots(
+    found: Sequence[Spot | Problem], convention: Convention | None, reading: Reading
+) -> None:
     first_spots: dict[str, Spot] = {}
     for each in found:
         if isinstance(each, Problem):
             reading.problems.append(each)
         else:
             _read_spot(each, convention, reading, first_spots)
-    return reading
 
 
-def _lines(content: bytes, locator: Locator) -> tuple[list[Line], str]:
+def file_lines(content: bytes, knows: Callable[[str], bool]) -> tuple[list[Line], str]:
+    """The lines, and the separator if it is a CSV file. `knows` tells the words that it should hold."""
     refuse_oversize(len(content), LARGEST_FILE_MB)
     separator = ""
     if is_zip(content):
@@ -78,7 +90,7 @@ def _lines(content: bytes, locator: Locator) -> tuple[list[Line], str]:
                     "This is a web page, XML or JSON, not a workbook. If Excel opens it, save it there as .xlsx."
                 )
             )
-        delimited = open_delimited(text, locator.knows)
+        delimited = open_delimited(text, knows)
         source, separator = delimited.lines(), delimited.separator
     lines = list(islice(source, MOST_ROWS + 1))
     if len(lines) > MOST_ROWS:
@@ -88,7 +100,7 @@ def _lines(content: bytes, locator: Locator) -> tuple[list[Line], str]:
     return lines, separator
 
 
-def _check_stamps(lines: Sequence[Line], expected: Stamp) -> bool:
+def check_stamps(lines: Sequence[Line], expected: Stamp) -> bool:
     """Refuse a workbook that is for something else. Each sheet is stamped, as sheets get copied."""
     places: dict[Stamp, Text] = {}
     for line in lines:

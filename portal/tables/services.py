@@ -36,8 +36,8 @@ def dossier_for(kind: str, year: int, company: Company | None, key: str = "") ->
 
 
 @transaction.atomic
-def open_draft(dossier: Dossier) -> tuple[Version, bool]:
-    """The dossier's draft, and whether it is new. A new one starts from the latest version."""
+def open_draft(dossier: Dossier, like: Version | None = None) -> tuple[Version, bool]:
+    """The dossier's draft, and whether it is new. A new one starts from `like`, or else the latest version."""
     dossier.lock()
     latest = dossier.versions.last()
     if latest is None:
@@ -47,10 +47,26 @@ def open_draft(dossier: Dossier) -> tuple[Version, bool]:
     draft = Version.objects.create(
         dossier=dossier,
         number=latest.number + 1,
-        stored_values=latest.stored_values,
-        justifications=latest.justifications,
+        stored_values=(like or latest).stored_values,
+        justifications=(like or latest).justifications,
     )
     return draft, True
+
+
+@transaction.atomic
+def repeat(frozen: Version, user: User) -> Version:
+    """A new frozen version with the same figures. An open draft moves up, to stay the latest."""
+    dossier = frozen.dossier
+    dossier.lock()
+    number = dossier.versions.frozen().count() + 1
+    dossier.versions.drafts().update(number=number + 1)
+    copied = {
+        name: getattr(frozen, name)
+        for name in ("stored_values", "justifications", "stored_findings", "sha256")
+    }
+    return Version.objects.create(
+        dossier=dossier, number=number, frozen_at=timezone.now(), frozen_by=user, **copied
+    )
 
 
 def lock_draft(version: Version) -> None:

@@ -12,27 +12,20 @@ from portal import __version__
 from portal.exact import Number
 from portal.tables.workspace import Workspace
 from portal.text import spell
-from portal.units import Unit
+from portal.units import euro, measured, unsigned_euro
 
 register = template.Library()
 
 _SUBSCRIPT = re.compile(r"([^_]*)(?:_([\w,\-]*\w))?_?")
 
 
-@register.filter
-def euro(amount: Number) -> str:
-    return f"{Unit.EURO.spell(amount, most=2)}\u00a0€".replace("-", "−")
+for spelling in (euro, unsigned_euro, measured):
+    register.filter(spelling)
 
 
 @register.filter
 def number(value: Number | None) -> str:
     return "—" if value is None else spell(value, most=6)
-
-
-@register.filter
-def unsigned_euro(amount: Number) -> str:
-    """For beside words that already say who pays."""
-    return euro(amount).lstrip("−")
 
 
 @register.filter

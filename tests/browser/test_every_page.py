@@ -22,6 +22,10 @@ MUST_REACH = {
         "declarations:files",
         "declarations:result",
         "password",
+        "advances:company",
+        "ledger:company",
+        "ledger:item",
+        "notices",
     },
     "analyst": {
         "review:queue",
@@ -32,6 +36,12 @@ MUST_REACH = {
         "tariffs:overview",
         "tariffs:section",
         "audit",
+        "campaign:year",
+        "campaign:calendar",
+        "campaign:what-if",
+        "campaign:cross-checks",
+        "advances:import",
+        "ledger:item",
     },
     "seller": {
         "offers:list",

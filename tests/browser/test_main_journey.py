@@ -1,3 +1,5 @@
+import re
+
 import openpyxl
 from playwright.sync_api import expect
 
@@ -34,9 +36,9 @@ def submit(page):
     page.get_by_role("button", name="Submit to the Cassa").click()
 
 
-def open_for_review(page):
+def open_for_review(page, company=COMPANY):
     page.goto("/review/?year=2027")
-    page.get_by_role("link", name=COMPANY).click()
+    page.get_by_role("link", name=company).click()
 
 
 def test_fill_in_submit_return_resubmit_approve_download(visit, tmp_path):
@@ -52,7 +54,7 @@ def test_fill_in_submit_return_resubmit_approve_download(visit, tmp_path):
     submit(distributor)
     # 100 meters fewer than the case, at 2 € each.
     expect(
-        distributor.get_by_role("heading", name=f"The Cassa pays {COMPANY} 15,070.04 €")
+        distributor.get_by_role("heading", name=f"The Cassa pays {COMPANY} 35,070.04 €")
     ).to_be_visible()
 
     open_for_review(analyst)
@@ -67,11 +69,11 @@ def test_fill_in_submit_return_resubmit_approve_download(visit, tmp_path):
     distributor.get_by_role("textbox", name="Metered points in 2010").fill("900")
     distributor.get_by_role("button", name="Save and continue").click()
     submit(distributor)
-    expect(distributor.get_by_role("heading", name="15,270.04 €")).to_be_visible()
+    expect(distributor.get_by_role("heading", name="35,270.04 €")).to_be_visible()
 
     open_for_review(analyst)
     analyst.get_by_role("button", name="Approve").click()
-    expect(analyst.get_by_text("The declaration is approved.")).to_be_visible()
+    expect(analyst.get_by_text("The declaration is approved")).to_be_visible()
 
     distributor.reload()
     distributor.get_by_text("Allowed revenue").last.click()
@@ -80,7 +82,84 @@ def test_fill_in_submit_return_resubmit_approve_download(visit, tmp_path):
         distributor.get_by_role("link", name="Excel workbook").click()
     download.value.save_as(tmp_path / "result.xlsx")
     summary = rows_of(openpyxl.load_workbook(tmp_path / "result.xlsx", data_only=True)["Summary"])
-    assert ["Total", 35270.04, 20000, 15270.04, "The Cassa pays the company"] in summary
+    assert ["Total", 35270.04, 0, 35270.04, "The Cassa pays the company"] in summary
     assert ["State", "Approved"] in summary
     distributor.get_by_role("link", name="Metered points in 2010").click()
     expect(distributor.locator(":target")).to_contain_text("900")
+
+
+def test_from_advances_to_a_booked_correction(visit, tmp_path):
+    """The company has no declaration of 2025, so its figures come with the import."""
+    case, company = cases.load("2024-one-class"), "Azienda Elettrica Boscofondo S.r.l."
+    analyst, distributor = visit("analyst"), visit("distributor10")
+    analyst.goto("/tariffs/years/2027/")
+    if (
+        analyst.get_by_role("row", name="National tariffs")
+        .get_by_role("button", name="Enter")
+        .count()
+    ):
+        publish(analyst, "National tariffs", case.period.national_tariffs, case.parameters)
+    publish(analyst, company, case.period.company_tariffs, case.parameters)
+
+    distributor.get_by_role("link", name="Advances").click()
+    distributor.get_by_role("link", name="2027").click()
+    distributor.get_by_role("button", name="Take advances").click()
+    vat = re.search(r"[0-9]{11}", distributor.locator(".eyebrow").inner_text())[0]
+
+    data = {"provisional.revenue": 117_500, "terna.power": 6500, "t2.rtn.energy": 2_000_000}
+    for quantity in ("points", "power", "energy"):
+        data[f"forecast.TD.{quantity}"] = data[f"t2.volumes.TD.{quantity}"] = case.values[
+            f"volumes.TD.{quantity}"
+        ]
+    (tmp_path / "all.csv").write_text(
+        "Partita IVA;indirizzo;valore\n"
+        + "".join(f"{vat};{address};{value}\n" for address, value in data.items())
+    )
+    analyst.goto("/advances/2027/")
+    analyst.get_by_role("link", name="Import the data of all companies").click()
+    analyst.set_input_files("[name=file]", tmp_path / "all.csv")
+    analyst.get_by_role("button", name="Upload and preview").click()
+    analyst.get_by_label("Legal source").fill("Delibera di prova")
+    analyst.get_by_role("button", name="Publish").click()
+    analyst.get_by_label("Tick all").check()
+    analyst.get_by_role("button", name="Book the ticked advances").click()
+    expect(analyst.get_by_role("listitem").filter(has_text=company)).to_be_visible()
+
+    # PD: 90% of 117,500 - (2,000 + 66,000 + 20,000) = 26,550. RT: 80% of 19,500 + 1,400 - 20,000 = 720.
+    distributor.reload()
+    expect(distributor.get_by_role("heading", name="27,270.00 €")).to_be_visible()
+
+    distributor.goto("/")
+    distributor.get_by_label("Year to declare").select_option("2027")
+    distributor.get_by_role("button", name="Start the declaration").click()
+    distributor.get_by_role("link", name="Fill in").click()
+    type_sections(distributor, case.period.declaration, {**case.values, "meters.in_2010": 800})
+    submit(distributor)
+    expect(distributor.get_by_role("heading", name="7,800.04 €")).to_be_visible()
+    open_for_review(analyst, company)
+    analyst.get_by_role("button", name="Publish as preliminary").click()
+    analyst.get_by_role("button", name="Approve").click()
+    analyst.get_by_role("link", name="Balance of PD 2027").click()
+    analyst.get_by_label("Amount paid").fill("7,000")
+    analyst.get_by_role("button", name="Record the payment").click()
+    expect(analyst.get_by_text("Partly paid")).to_be_visible()
+
+    distributor.reload()
+    distributor.get_by_role("button", name="Correct the declaration").click()
+    distributor.get_by_role("link", name="Metering").first.click()
+    distributor.get_by_role("textbox", name="Metered points in 2010").fill("900")
+    distributor.get_by_role("button", name="Save and continue").click()
+    distributor.get_by_label("Why is the approved declaration corrected?").fill(
+        "A hundred meters were left out."
+    )
+    submit(distributor)
+    expect(
+        distributor.get_by_role("heading", name=f"The Cassa pays {company} 200.00 €")
+    ).to_be_visible()
+    open_for_review(analyst, company)
+    analyst.get_by_role("button", name="Approve").click()
+    expect(analyst.get_by_text("booked in the ledger")).to_be_visible()
+
+    distributor.get_by_role("link", name="Ledger").click()
+    expect(distributor.get_by_role("row", name="Correction of PD 2027")).to_contain_text("200.00 €")
+    expect(distributor.get_by_role("row", name="Balance of PD 2027")).to_contain_text("550.00 €")

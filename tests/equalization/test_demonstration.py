@@ -3,7 +3,11 @@ from io import StringIO
 
 from django.core.management import call_command
 
+from equalization.campaign.overview import Overview, Stage
 from equalization.declarations.models import Submission
+from equalization.ledger.models import Entry
+from equalization.ledger.selectors import items
+from equalization.review.peers import cross_checks
 from portal.companies.models import AuditEvent, Company, User
 from portal.tables.models import Version
 
@@ -38,6 +42,16 @@ def test_the_demonstration_is_believable_and_loads_once(db):
             assert amount not in figures or abs(figures[amount]) < figures[revenue] * Decimal(
                 "0.07"
             )
+
+    assert {line.stage for line in Overview(2025).lines} == set(Stage)
+    assert [
+        line.company.name
+        for year in range(2022, 2026)
+        for line in Overview(year).lines
+        if line.is_stale
+    ] == ["Rivabruna Elettricità S.p.A."]
+    assert all(each.agrees for each in cross_checks(2024).sums)
+    assert sum(item.is_overdue for item in items(Entry.objects.all())) == 2
 
     events = AuditEvent.objects.count()
     load()

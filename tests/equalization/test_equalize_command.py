@@ -89,7 +89,7 @@ def test_every_problem_is_named_at_once(tmp_path):
         "parameters: company.connected_to_rtn: Only 1 (yes) or 0 (no) is allowed.",
         "values: volumes.TD.points: This figure cannot be negative.",
         "values: volumes.XX.points: There is no such address.",
-        "values: perimeter.changed: This address belongs to the years 2020-2023, not to 2024-2027.",
+        "values: perimeter.changed: This address belongs to the years 2020-2023, not to 2024.",
         "values: reference.q1: This address belongs under “parameters”.",
     ]
 

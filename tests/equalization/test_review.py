@@ -10,6 +10,8 @@ from tests.support.pages import downloaded, field_value, open_workbook, rows_of,
 from tests.support.threads import at_once
 from tests.support.world import fill, run_jobs
 
+RETURN = {"return": ""}
+
 
 @pytest.fixture
 def submission(world):
@@ -40,9 +42,9 @@ def test_approval_is_recorded_with_who_and_why(world, analyst, submission):
 
 
 def test_returning_needs_a_reason_and_opens_a_new_version(world, as_user, analyst, submission):
-    decide(analyst, submission, reason=" ")
+    decide(analyst, submission, reason=" ", **RETURN)
     assert submission.awaits_review
-    decide(analyst, submission, reason="Check the meters")
+    decide(analyst, submission, reason="Check the meters", **RETURN)
     first, second = submission.version.dossier.versions.all()
     assert (submission.state, second.is_draft, second.values) == ("returned", True, first.values)
     assert "The Cassa returned version 1: Check the meters" in text_of(

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from equalization.rules.periods import PERIODS
 from equalization.rules.settlement import Settlement, settle
+from portal.formulas.storage import Tree
 from portal.formulas.terms import Figure, Input, walk
 from tests.support import cases
 
@@ -18,7 +19,7 @@ def figures(name, changes=None):
 
 @pytest.mark.parametrize("name", cases.SETTLEMENTS)
 def test_a_case_matches_to_the_cent(name):
-    assert figures(name) == cases.expected(name)
+    assert cases.as_expected(name, figures(name)) == cases.expected(name)
 
 
 @pytest.mark.parametrize(
@@ -151,4 +152,4 @@ def test_blanks_count_as_zero_and_storage_changes_nothing(case):
     zeros = replace(
         case, values={**dict.fromkeys(case.period.declaration.cells, Decimal(0)), **case.values}
     )
-    assert Settlement.from_json(settle(zeros).to_json()).figures() == settle(case).figures()
+    assert Settlement(Tree.load(settle(zeros).tree.dump())).figures() == settle(case).figures()

@@ -1,4 +1,3 @@
-import json
 from decimal import Decimal
 from fractions import Fraction
 
@@ -8,7 +7,7 @@ from portal.charts import Movement, waterfall
 from portal.formulas.excel import ExcelNotation
 from portal.formulas.explanation import Origin, explain
 from portal.formulas.notation import Numbers, Symbols
-from portal.formulas.storage import dump_terms, load_terms
+from portal.formulas.storage import Tree
 from portal.formulas.terms import (
     Input,
     Op,
@@ -102,8 +101,7 @@ def test_floats_and_hidden_conditions_are_refused():
 
 def test_a_stored_term_keeps_its_value_shape_and_sharing():
     third = named("third", A / 18)
-    stored = json.loads(json.dumps(dump_terms({"root": named("sum", third + third * B)})))
-    root = load_terms(stored)["root"]
+    root = Tree.load(Tree.of({"root": named("sum", third + third * B)}).dump()).roots["root"]
     assert root.value == Fraction(5, 3)
     assert Numbers().write(root.formula) == "0.3333 + 0.3333 × 4"
     assert root.formula.operands[0] is root.formula.operands[1].operands[0]

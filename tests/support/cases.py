@@ -18,6 +18,11 @@ def expected(name):
     return json.loads((CASES / f"{name}.expected.json").read_text())
 
 
+def as_expected(name, figures):
+    """The figures that the expected file has keys for."""
+    return {key: figures.get(key) for key in expected(name)}
+
+
 def decimals(texts):
     return {address: Decimal(text) for address, text in texts.items()}
 

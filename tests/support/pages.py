@@ -5,6 +5,7 @@ from io import BytesIO
 
 import openpyxl
 from django.utils.html import strip_tags
+from pypdf import PdfReader
 
 
 def text_of(response):
@@ -45,3 +46,11 @@ def named_cell(workbook, name):
 
 def rows_of(sheet):
     return [[value for value in row if value is not None] for row in sheet.values]
+
+
+def pdf_text(response):
+    return " ".join(
+        " ".join(
+            page.extract_text() for page in PdfReader(BytesIO(downloaded(response))).pages
+        ).split()
+    )

@@ -1,7 +1,16 @@
 """Two distributors, two sellers and one person of each role, with short ways to bring a declaration to a state."""
 
+from datetime import date
+
+from stdnum import luhn
+
+from equalization.advances import services as advances
+from equalization.advances.estimates import estimate
+from equalization.advances.workspace import AdvanceWorkspace
 from equalization.declarations import selectors
 from equalization.declarations import services as declarations
+from equalization.ledger import services as ledger
+from equalization.ledger.models import Entry
 from equalization.review import services as review
 from equalization.tariffs import services as tariffs
 from portal.companies.models import Company, Membership, Role, User
@@ -77,7 +86,22 @@ class World:
                 address: value for address, value in parameters.items() if address in schema.cells
             }
             publication = self.publish(values, owner, case.year, invented)
+        self.enter_advances(case, company or self.company)
         return publication
+
+    def enter_advances(self, case, company):
+        if not Entry.objects.filter(company=company, year=case.year).exists():
+            for code in ("PD", "RT"):
+                if amount := case.parameters.get(f"settled.{code}"):
+                    ledger.enter_advance(
+                        company,
+                        case.year,
+                        code,
+                        amount,
+                        self.analyst,
+                        due=date(case.year, 6, 30),
+                        note="Paid before",
+                    )
 
     def signer_of(self, company):
         return company.memberships.get(may_submit=True).user
@@ -89,14 +113,14 @@ class World:
             version, self.case.values if values is None else values, self.signer_of(company)
         )
 
-    def submit(self, draft=None, compute=True):
+    def submit(self, draft=None, compute=True, reason=""):
         draft = draft or self.draft()
         tables.justify(
             draft,
             {finding.key: "Checked" for finding in selectors.findings(draft.dossier, draft.values)},
         )
         submission = declarations.submit(
-            draft, self.signer_of(draft.dossier.company), revision=draft.revision
+            draft, self.signer_of(draft.dossier.company), revision=draft.revision, reason=reason
         )
         if compute:
             run_jobs()
@@ -107,3 +131,42 @@ class World:
         submission.refresh_from_db()
         review.approve(submission, analyst or self.analyst, result_id=submission.result_id)
         return submission
+
+    def correct(self, approved, values, reason="An invoice came late"):
+        signer = self.signer_of(approved.company)
+        draft = declarations.start_correction(approved.version.dossier, signer)
+        return self.submit(fill(draft, values, signer), reason=reason)
+
+    def publish_advance_data(self, case, company=None, without=()):
+        company = company or self.company
+        self.publish_tariffs(case, company=company)
+        given = {**case.parameters, **case.values}
+        workspace = AdvanceWorkspace.open_for(company, case.year, self.analyst)
+        publish(
+            workspace,
+            {
+                address: value
+                for address, value in given.items()
+                if address in workspace.schema.cells and not address.startswith(tuple(without))
+            },
+        )
+        if given.get("company.takes_advances"):
+            advances.choose(company, case.year, self.signer_of(company), takes_advances=True)
+
+    def book_advances(self, year, company=None):
+        company = company or self.company
+        return advances.book(
+            company, year, self.analyst, case_sha256=estimate(company, year).calculation.case.sha256
+        )
+
+    def charges(self, year=2024, company=None):
+        entries = Entry.objects.charges().filter(company=company or self.company, year=year)
+        return [(entry.kind, entry.mechanism, str(entry.amount)) for entry in entries]
+
+    def add_company(self, number):
+        digits = f"{number + 100:07}999"
+        company = Company.objects.create(
+            name=f"Rete {number}", vat_number=digits + luhn.calc_check_digit(digits)
+        )
+        self.user(f"signer{number}", Role.DISTRIBUTOR, company, may_submit=True)
+        return company

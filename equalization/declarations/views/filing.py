@@ -14,7 +14,6 @@ from django.utils.translation import gettext as _
 from equalization.declarations import selectors, services
 from equalization.declarations.forms import SubmitForm
 from equalization.declarations.workspace import DeclarationWorkspace
-from equalization.rules.declaration_checks import has_points
 from equalization.rules.periods import YEARS
 from portal.companies import audit
 from portal.companies.models import Company, Role
@@ -96,10 +95,36 @@ class SubmitView(ClosingView[DeclarationWorkspace]):
     form_class = SubmitForm
 
     def page(self, template: str, *, status: int = 200, **context: Any) -> HttpResponse:
-        obstacle = None if has_points(self.workspace.version.values) else services.NO_POINTS
+        obstacle = services.obstacle_to_submitting(self.workspace.version)
         return super().page(template, status=status, obstacle=obstacle, **context)
 
     def close(self, answers: dict[str, Any]) -> str:
-        services.submit(self.workspace.version, self.user, revision=answers["revision"])
+        services.submit(
+            self.workspace.version,
+            self.user,
+            revision=answers["revision"],
+            reason=answers.get("reason", ""),
+        )
         messages.success(self.request, _("Submitted. The Cassa can now review your declaration."))
         return self.workspace.url("result")
+
+
+class CorrectView(WorkspaceView[DeclarationWorkspace], ActionView):
+    workspace_class = DeclarationWorkspace
+
+    def act(self) -> str:
+        self.require_editor()
+        return DeclarationWorkspace(
+            services.start_correction(self.workspace.dossier, self.user), self.user
+        ).url()
+
+    def back_url(self) -> str:
+        return self.workspace.url()
+
+
+class DropCorrectionView(CorrectView):
+    def act(self) -> str:
+        self.require_editor()
+        approved = services.drop_correction(self.workspace.version, self.user)
+        messages.success(self.request, _("The draft has been discarded."))
+        return reverse("declarations:overview", args=[approved.pk])

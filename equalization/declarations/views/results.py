@@ -1,16 +1,20 @@
 """A submitted version's result: its page and its downloads."""
 
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
-from equalization.declarations import exports
+from equalization.declarations import documents, exports
+from equalization.declarations.effects import Effect, drawn_on_by
 from equalization.declarations.models import Submission
+from equalization.declarations.records import ALLOWED_REVENUE, Records
 from equalization.declarations.workspace import DeclarationWorkspace
-from equalization.settlement.calculation import is_stale
-from equalization.settlement.models import Result
+from equalization.ledger.models import Entry
+from equalization.ledger.selectors import items
+from equalization.settlement.models import BULKY_FIELDS, Result
 from portal.tables.views.base import WorkspaceView
 from portal.views import download
 
@@ -37,30 +41,82 @@ class SubmittedView(WorkspaceView[DeclarationWorkspace]):
         submission, result = self.submission, self.result
         if result is None:
             return {"submission": submission}
+        dossier, in_force = self.workspace.dossier, submission == self.workspace.approved
+        records = Records.of(dossier)
+        is_current = result == submission.result
         return {
             "submission": submission,
             "result": result,
-            "accounts": self.workspace.accounts(result.settlement, result.tariffs),
-            "replaced": result != submission.result,
-            "stale": submission.awaits_review and is_stale(result),
+            "accounts": self.workspace.accounts(result),
+            "replaced": not is_current,
+            "stale": (submission.awaits_review or in_force) and records.is_stale(submission),
+            "effect": Effect.of(result.settlement, submission.corrects)
+            if submission.corrects
+            else None,
+            "booked": [
+                item
+                for item in items(Entry.objects.filter(company=dossier.company, year=dossier.year))
+                if item.charge.result_id == result.pk
+            ],
+            "later_years": drawn_on_by(dossier) if submission.corrects else [],
+            "proposal": self.proposal(result, records),
         }
+
+    def proposal(self, result: Result, records: Records) -> Decimal | None:
+        """The allowed revenue of t-2, when the analyst has yet to confirm it."""
+        dossier = self.workspace.dossier
+        before = records.approved(dossier.company_id, dossier.year - 2)
+        is_missing = any(
+            ALLOWED_REVENUE in outcome.missing for outcome in result.settlement.waiting
+        )
+        return (
+            Decimal(before.figures["RA"])
+            if is_missing and before and "RA" in before.figures
+            else None
+        )
 
 
 class ResultView(SubmittedView):
     def get(self, request: HttpRequest, **kwargs: int) -> HttpResponse:
-        results = self.workspace.version.results.defer("terms", "case_file")
-        return self.page("declarations/result.html", results=results, **self.result_context())
+        results = self.workspace.version.results.defer(*BULKY_FIELDS)
+        drew_on = (
+            self.result.drew_on.select_related("version__dossier").defer(*BULKY_FIELDS)
+            if self.result
+            else []
+        )
+        return self.page(
+            "declarations/result.html", results=results, drew_on=drew_on, **self.result_context()
+        )
 
 
 class CaseView(SubmittedView):
     def get(self, request: HttpRequest, **kwargs: int) -> FileResponse:
         assert self.result is not None
-        return download(self.result.case_file.encode(), f"{exports.file_stem(self.result)}.json")
+        return download(
+            self.result.case_file.encode(), f"{exports.file_stem(self.result.version)}.json"
+        )
 
 
 class WorkbookView(SubmittedView):
     def get(self, request: HttpRequest, **kwargs: int) -> FileResponse:
         assert self.result is not None
         return download(
-            exports.result_workbook(self.result), f"{exports.file_stem(self.result)}.xlsx"
+            exports.result_workbook(self.result), f"{exports.file_stem(self.result.version)}.xlsx"
+        )
+
+
+class StatementView(SubmittedView):
+    def get(self, request: HttpRequest, **kwargs: int) -> FileResponse:
+        assert self.result is not None
+        return download(
+            documents.statement(self.submission, self.result),
+            f"{exports.file_stem(self.result.version)}.pdf",
+        )
+
+
+class ReceiptView(SubmittedView):
+    def get(self, request: HttpRequest, pk: int) -> FileResponse:
+        return download(
+            documents.receipt(self.submission, self.workspace.schema),
+            f"{exports.file_stem(self.workspace.version)}-receipt.pdf",
         )

@@ -2,7 +2,7 @@ from decimal import Decimal
 
 from django import template
 
-from equalization.rules.settlement import direction
+from equalization.rules.outcomes import direction
 
 register = template.Library()
 

@@ -1,0 +1,1 @@
+"""The instalments that are paid during a year, before it is declared."""

@@ -1,0 +1,84 @@
+"""Opting in to advances, and booking them."""
+
+from django.db import transaction
+from django.urls import reverse
+
+from equalization.advances.estimates import Estimate, estimate
+from equalization.advances.models import Booking, OptIn
+from equalization.ledger import services as ledger
+from equalization.ledger.models import Entry
+from equalization.rules.advance_tables import FIRST_ROSS_YEAR
+from equalization.settlement.calculation import store
+from equalization.settlement.models import Result
+from portal.companies import audit
+from portal.companies.models import Company, User
+from portal.errors import Refused
+from portal.notices.services import analysts, notify, staff_of
+from portal.text import Text
+
+
+@transaction.atomic
+def choose(company: Company, year: int, user: User, *, takes_advances: bool) -> None:
+    """An analyst may record a choice that reached the Cassa in another way."""
+    if not (user.is_analyst or user.may_submit_for(company)):
+        raise Refused(Text("Only someone who may submit for the company can make this choice."))
+    if year < FIRST_ROSS_YEAR:
+        raise Refused(Text("Advances on PD are optional from 2024."))
+    ledger.lock(company)
+    if "PD" in ledger.closed_mechanisms(company, year):
+        raise Refused(Text("The balance is booked, so the advances can no longer change."))
+    if estimate(company, year).opted_in == takes_advances:
+        return
+    choice, _ = OptIn.objects.update_or_create(
+        company=company, year=year, defaults={"chosen": takes_advances}
+    )
+    summary = (
+        Text("Chose to take advances on PD {year}", year=year)
+        if takes_advances
+        else Text("Chose not to take advances on PD {year}", year=year)
+    )
+    audit.record(user, "advances.chosen", choice, summary, company=company)
+    _tell([*staff_of(company), *analysts()], company, year, summary)
+
+
+def to_book(current: Estimate) -> list[Entry]:
+    closed = ledger.closed_mechanisms(current.company, current.year)
+    instalments = {
+        each.code: [each.each] * each.count
+        for each in current.advances.computed
+        if each.code not in closed
+    }
+    return ledger.instalments_to_book(current.company, current.year, instalments)
+
+
+@transaction.atomic
+def book(company: Company, year: int, analyst: User, *, case_sha256: str) -> Result:
+    """Bring the ledger in line with the case that the analyst was looking at."""
+    ledger.lock(company)
+    current = estimate(company, year)
+    if current.obstacle:
+        raise Refused(current.obstacle)
+    calculation = current.calculation
+    assert calculation is not None
+    if calculation.case.sha256 != case_sha256:
+        raise Refused(Text("Figures changed after you opened this page. Review them again."))
+    entries = to_book(current)
+    if not entries and not current.is_to_book:
+        raise Refused(Text("These advances are already booked."))
+    store([calculation])
+    booking = Booking.objects.create(result=calculation.result, author=analyst)
+    for entry in entries:
+        entry.result, entry.author = calculation.result, analyst
+        ledger.book_advance(entry)
+    summary = Text("Booked the advances of {year}", year=year)
+    audit.record(analyst, "advances.booked", booking, summary, company=company)
+    _tell(list(staff_of(company)), company, year, summary)
+    return calculation.result
+
+
+def _tell(users: list[User], company: Company, year: int, summary: Text) -> None:
+    notify(
+        users,
+        Text("{first}: {second}", first=company.name, second=summary),
+        reverse("advances:company", args=[year, company.pk]),
+    )

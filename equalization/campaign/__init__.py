@@ -1,0 +1,1 @@
+"""A whole year across all companies: where it stands, and acting on many at once."""

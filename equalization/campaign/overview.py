@@ -1,0 +1,161 @@
+"""Where a year stands, company by company and in all. It takes a fixed number of queries."""
+
+from collections import Counter
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from equalization.deadlines.models import Calendar
+from equalization.declarations.models import DECLARATION, Submission
+from equalization.declarations.records import Records
+from equalization.declarations.selectors import Standing, standings
+from equalization.ledger.selectors import ZERO
+from equalization.rules.periods import period_of
+from equalization.settlement.models import Result
+from portal.charts import Bar, Movement, Share, shares, side_by_side
+from portal.companies.models import Company
+from portal.tables.models import Version
+from portal.text import Text
+
+_CHARTED_COMPANIES = 12
+
+
+class Stage(models.TextChoices):
+    NOT_STARTED = "idle", _("Not started")
+    DRAFT = "draft", _("Being filled in")
+    RETURNED = "returned", _("Returned")
+    SUBMITTED = "submitted", _("Awaiting review")
+    PRELIMINARY = "preliminary", _("Preliminary result")
+    APPROVED = "approved", _("Approved")
+
+
+@dataclass(frozen=True)
+class Line:
+    company: Company
+    standing: Standing | None
+    is_past_due: bool
+    is_stale: bool
+
+    @property
+    def current(self) -> Submission | None:
+        return self.standing.current if self.standing else None
+
+    @property
+    def undecided(self) -> Submission | None:
+        return self.standing.undecided if self.standing else None
+
+    @property
+    def result(self) -> Result | None:
+        return self.current.result if self.current else None
+
+    @property
+    def amount(self) -> Decimal:
+        return sum(self.result.amounts.values(), ZERO) if self.result else ZERO
+
+    @property
+    def stage(self) -> Stage:
+        if self.standing is None:
+            return Stage.NOT_STARTED
+        submission = self.current or self.standing.submission
+        return Stage(submission.state) if submission else Stage.DRAFT
+
+    @property
+    def is_late(self) -> bool:
+        return self.is_past_due and self.current is None
+
+    @property
+    def choice(self) -> str:
+        """What a ticked box sends: the company, and the result on show."""
+        shown = self.undecided or self.current
+        return f"{self.company.pk}:{shown.result_id or '' if shown else ''}"
+
+
+@dataclass(frozen=True)
+class Flow:
+    """One mechanism over all companies."""
+
+    code: str
+    amounts: list[Decimal]
+
+    @property
+    def paid_out(self) -> Decimal:
+        return sum((amount for amount in self.amounts if amount > 0), ZERO)
+
+    @property
+    def paid_in(self) -> Decimal:
+        return sum((-amount for amount in self.amounts if amount < 0), ZERO)
+
+    @property
+    def net(self) -> Decimal:
+        return self.paid_out - self.paid_in
+
+
+class Overview:
+    def __init__(self, year: int) -> None:
+        self.year, self.calendar = year, Calendar.of(year)
+        versions = Version.objects.filter(dossier__kind=DECLARATION, dossier__year=year)
+        by_company = {each.version.dossier.company_id: each for each in standings(versions)}
+        records, is_past_due = Records([year]), timezone.localdate() > self.calendar.data_due
+        self.lines = []
+        for company in Company.objects.distributors():
+            standing = by_company.get(company.pk)
+            latest = standing and (standing.undecided or standing.approved)
+            self.lines.append(
+                Line(company, standing, is_past_due, bool(latest and records.is_stale(latest)))
+            )
+
+    @property
+    def stages(self) -> list[Share]:
+        counts = Counter(line.stage for line in self.lines)
+        return shares([(stage.value, str(stage.label), counts[stage]) for stage in Stage])
+
+    @property
+    def late(self) -> int:
+        return sum(line.is_late for line in self.lines)
+
+    @cached_property
+    def with_amounts(self) -> list[Line]:
+        return [line for line in self.lines if line.result and line.result.amounts]
+
+    @property
+    def invented(self) -> bool:
+        return any(line.result and line.result.invented_tariffs for line in self.lines)
+
+    def _flows(self, lines: list[Line]) -> list[Flow]:
+        amounts = [line.result.amounts for line in lines if line.result]
+        return [
+            Flow(each.code, [of[each.code] for of in amounts if each.code in of])
+            for each in period_of(self.year).mechanisms
+        ]
+
+    @property
+    def flows(self) -> list[tuple[Text, list[Flow], Flow]]:
+        """Each group's mechanisms, and their sum."""
+        groups = {
+            Text("Approved"): self._flows(
+                [line for line in self.with_amounts if line.stage == Stage.APPROVED]
+            ),
+            Text("Not yet approved"): self._flows(
+                [line for line in self.with_amounts if line.stage != Stage.APPROVED]
+            ),
+        }
+        return [
+            (label, flows, Flow("", [amount for flow in flows for amount in flow.amounts]))
+            for label, flows in groups.items()
+        ]
+
+    @property
+    def largest(self) -> list[Bar]:
+        lines = sorted(self.with_amounts, key=lambda line: -abs(line.amount))[:_CHARTED_COMPANIES]
+        lines.sort(key=lambda line: -line.amount)
+        return side_by_side(
+            [
+                Movement("", Text.verbatim(line.company.name), Fraction(line.amount))
+                for line in lines
+            ]
+        )

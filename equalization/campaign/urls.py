@@ -1,0 +1,15 @@
+from django.urls import path
+
+from equalization.campaign import views
+from equalization.tariffs.years import ToTheYear
+
+app_name = "campaign"
+urlpatterns = [
+    path("", ToTheYear.as_view(view_name="campaign:year"), name="index"),
+    path("<int:year>/", views.DashboardView.as_view(), name="year"),
+    path("<int:year>/calendar/", views.CalendarView.as_view(), name="calendar"),
+    path("<int:year>/cross-checks/", views.CrossChecksView.as_view(), name="cross-checks"),
+    path("<int:year>/what-if/", views.WhatIfView.as_view(), name="what-if"),
+    path("<int:year>/jobs/", views.StartBatchView.as_view(), name="start"),
+    path("<int:year>/jobs/<uuid:pk>/", views.BatchView.as_view(), name="batch"),
+]

@@ -1,0 +1,132 @@
+from fractions import Fraction
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from equalization.campaign import services
+from equalization.campaign.forms import BatchForm, CalendarForm, TrialFormSet
+from equalization.campaign.overview import Overview
+from equalization.campaign.services import Action
+from equalization.campaign.what_if import moves
+from equalization.deadlines.models import Calendar
+from equalization.ledger.selectors import ZERO
+from equalization.review.peers import cross_checks
+from equalization.tariffs.years import YearView
+from portal.charts import Movement, side_by_side
+from portal.errors import Refused
+from portal.jobs.models import Job
+from portal.text import Text
+from portal.views import ActionView
+
+
+class DashboardView(YearView):
+    def get(self, request: HttpRequest, year: int) -> HttpResponse:
+        overview, show = Overview(self.year), request.GET.get("show", "")
+        lines = [
+            line
+            for line in overview.lines
+            if show in ("", line.stage) or (show == "late" and line.is_late)
+        ]
+        jobs = (
+            Job.objects.filter(kind__in=Action.values, arguments__year=year)
+            .select_related("requested_by")
+            .order_by("-created_at")[:5]
+        )
+        return self.page(
+            "campaign/dashboard.html",
+            overview=overview,
+            lines=lines,
+            show=show,
+            today=timezone.localdate(),
+            actions=[action for action in Action if action != Action.BOOK_ADVANCES],
+            jobs=[(job, Action(job.kind).label) for job in jobs],
+        )
+
+
+class CalendarView(YearView):
+    def get(self, request: HttpRequest, year: int) -> HttpResponse:
+        return self.page(
+            "campaign/calendar.html", form=CalendarForm(instance=Calendar.of(self.year))
+        )
+
+    def post(self, request: HttpRequest, year: int) -> HttpResponse:
+        form = CalendarForm(request.POST, instance=Calendar.of(self.year))
+        if not form.is_valid():
+            return self.page("campaign/calendar.html", form=form)
+        services.save_calendar(form.instance, self.user)
+        messages.success(
+            request, _("The calendar is saved. What is already booked keeps its date.")
+        )
+        return redirect("campaign:year", year)
+
+
+class StartBatchView(YearView, ActionView):
+    def act(self) -> str:
+        form = BatchForm(self.request.POST)
+        if not form.is_valid():
+            raise Refused(Text("Choose what to do."))
+        answers = form.cleaned_data
+        job = services.start_batch(
+            answers["action"], self.year, answers["chosen"], self.user, answers["note"]
+        )
+        return reverse("campaign:batch", args=[self.year, job.pk])
+
+    def back_url(self) -> str:
+        return self.back_or(reverse("campaign:year", args=[self.year]))
+
+
+class BatchView(YearView):
+    def get(self, request: HttpRequest, year: int, pk: UUID) -> HttpResponse:
+        job = get_object_or_404(Job, pk=pk, kind__in=Action.values, arguments__year=year)
+        lines = list(job.lines.select_related("company").order_by("company__name"))
+        return self.page(
+            "campaign/batch.html",
+            job=job,
+            action=Action(job.kind),
+            failed=[line for line in lines if line.failure],
+            done=[line for line in lines if not line.failure],
+            about_advances=job.kind == Action.BOOK_ADVANCES,
+        )
+
+
+class CrossChecksView(YearView):
+    def get(self, request: HttpRequest, year: int) -> HttpResponse:
+        overview = Overview(self.year)
+        return self.page(
+            "campaign/cross_checks.html",
+            checks=cross_checks(year),
+            companies=len(overview.lines),
+            invented=overview.invented,
+        )
+
+
+class WhatIfView(YearView):
+    def get(self, request: HttpRequest, year: int) -> HttpResponse:
+        formset = TrialFormSet(request.GET or None, form_kwargs={"year": self.year})
+        if not formset.is_valid():
+            return self.page("campaign/what_if.html", formset=formset)
+        found = moves(year, [answers["trial"] for answers in formset.cleaned_data if answers])
+        return self.page(
+            "campaign/what_if.html",
+            formset=formset,
+            tried=True,
+            moves=found,
+            total=sum((move.difference for move in found), ZERO),
+            bars=side_by_side(
+                [
+                    Movement(
+                        "", Text.verbatim(move.submission.company.name), Fraction(move.difference)
+                    )
+                    for move in found[:12]
+                    if move.difference
+                ]
+            ),
+            invented=any(
+                move.submission.result and move.submission.result.invented_tariffs for move in found
+            ),
+        )

@@ -1,0 +1,1 @@
+"""Each year's calendar, and the due dates that follow from it."""

@@ -1,0 +1,116 @@
+"""The PDF documents of a submission: its receipt, and the statement of its result."""
+
+from equalization.declarations.effects import Effect
+from equalization.declarations.exports import Fact, result_facts, who_and_when
+from equalization.declarations.models import Submission
+from equalization.rules.case import INVENTED_TARIFFS
+from equalization.rules.outcomes import direction
+from equalization.settlement.models import Result
+from equalization.settlement.presentation import movements
+from portal.pdf import Document
+from portal.tables.definitions import Schema
+from portal.text import Text
+from portal.units import euro, unsigned_euro
+
+
+def receipt(submission: Submission, schema: Schema) -> bytes:
+    version = submission.version
+    document = Document(
+        Text("Receipt of the declaration {year}", year=submission.year), submission.company.name
+    )
+    handed_in = Text("Opened by the Cassa") if submission.opened_by_cassa else Text("Submitted by")
+    facts: list[Fact] = [
+        (Text("Partita IVA"), submission.company.vat_number),
+        (Text("Version of the declaration"), str(version.number)),
+        (handed_in, who_and_when(version.frozen_by, version.frozen_at)),
+        (Text("Attestation"), submission.attestation),
+        (Text("Reason for the correction"), submission.reason),
+        (Text("SHA-256 of the figures"), version.sha256),
+    ]
+    document.facts(fact for fact in facts if fact[1])
+    document.paragraph(
+        Text(
+            "This receipt shows what was handed in. It is not an approval. A cell that is not listed was blank."
+        )
+    )
+    values = version.values
+    for section in schema.sections:
+        if filled := [
+            (cell, values[address]) for address, cell in section.cells.items() if address in values
+        ]:
+            document.heading(section.title)
+            rows = [
+                (cell.full_label, cell.column.unit.spell(value), cell.column.unit.label)
+                for cell, value in filled
+            ]
+            document.rows(None, rows, widths=(12, 3, 2), aligns="LRL")
+    return document.to_bytes()
+
+
+def statement(submission: Submission, result: Result) -> bytes:
+    document = Document(Text("Equalization {year}", year=submission.year), submission.company.name)
+    if result.invented_tariffs:
+        document.alert(INVENTED_TARIFFS)
+    if not (submission.is_approved and submission.result == result):
+        document.alert(Text("This result is not approved, so nothing is due on it."))
+    settlement, effect = result.settlement, Effect.of(result.settlement, submission.corrects)
+    document.heading(
+        Text("{first}: {second}", first=direction(effect.total), second=unsigned_euro(effect.total))
+    )
+    if submission.corrects:
+        header = [
+            Text("Mechanism"),
+            Text("Amount of the year"),
+            Text("Approved before"),
+            Text("Difference"),
+        ]
+        rows = [
+            (
+                each.outcome,
+                each.outcome.amount,
+                each.outcome.advances if each.before is None else each.before,
+                each.to_book,
+            )
+            for each in effect.changes
+        ]
+    else:
+        header = [Text("Mechanism"), Text("Amount of the year"), Text("Advances"), Text("Balance")]
+        rows = [(each, each.amount, each.advances, each.balance) for each in settlement.computed]
+    document.rows(
+        header,
+        [(f"{outcome.code} · {outcome.title}", *map(euro, amounts)) for outcome, *amounts in rows],
+        widths=(5, 3, 3, 3),
+        aligns="LRRR",
+    )
+    document.paragraph(Text("A positive amount is paid by the Cassa to the company."))
+    for outcome in settlement.waiting:
+        document.alert(Text("{code} waits for tariffs", code=outcome.code))
+    if entries := list(result.entries.exclude(amount=0)):
+        document.heading(Text("Booked"))
+        lines = [
+            (
+                entry.title,
+                f"{entry.day:%d/%m/%Y}",
+                direction(entry.amount),
+                unsigned_euro(entry.amount),
+            )
+            for entry in entries
+        ]
+        document.rows(
+            [Text("Item"), Text("Due on"), Text("Who pays"), Text("Amount (€)")],
+            lines,
+            widths=(4, 2, 5, 3),
+            aligns="LLLR",
+        )
+    for outcome in settlement.computed:
+        document.heading(f"{outcome.code} · {outcome.title}")
+        document.paragraph(outcome.amount_figure.source)
+        document.rows(
+            None,
+            [(step.symbol, step.label, euro(step.amount)) for step in movements(outcome)],
+            widths=(2, 9, 3),
+            aligns="LLR",
+        )
+    document.heading(Text("Replay"))
+    document.facts([*result_facts(result), (Text("SHA-256 of the case"), result.case_sha256)])
+    return document.to_bytes()

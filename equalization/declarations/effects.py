@@ -1,0 +1,64 @@
+"""What a correction changes: in euro, and for the years that came after."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+
+from django.db.models import Q
+
+from equalization.declarations.models import Submission
+from equalization.ledger.selectors import ZERO
+from equalization.rules.settlement import Balance, Settlement
+from equalization.settlement.models import BULKY_FIELDS, Result
+from portal.tables.models import Dossier
+
+
+@dataclass(frozen=True)
+class Change:
+    outcome: Balance
+    # None if the mechanism was still waiting for its tariffs.
+    before: Decimal | None
+
+    @property
+    def to_book(self) -> Decimal:
+        return self.outcome.balance if self.before is None else self.outcome.amount - self.before
+
+
+@dataclass(frozen=True)
+class Effect:
+    """What approving a settlement books. `approved` is empty unless it is a correction."""
+
+    settlement: Settlement
+    approved: Mapping[str, Decimal]
+
+    @classmethod
+    def of(cls, settlement: Settlement, corrects: Submission | None) -> "Effect":
+        return cls(settlement, corrects.result.amounts if corrects and corrects.result else {})
+
+    @property
+    def changes(self) -> list[Change]:
+        return [
+            Change(outcome, self.approved.get(outcome.code)) for outcome in self.settlement.computed
+        ]
+
+    @property
+    def total(self) -> Decimal:
+        return sum((change.to_book for change in self.changes), ZERO)
+
+    @property
+    def at_stake(self) -> Decimal:
+        return sum((abs(change.to_book) for change in self.changes), ZERO)
+
+
+def drawn_on_by(dossier: Dossier) -> list[Result]:
+    """The later declarations and booked advances that took figures from this year, each at its latest."""
+    counts = Q(submission__state__in=[*Submission.UNDECIDED, Submission.State.APPROVED]) | Q(
+        booking__isnull=False
+    )
+    results = (
+        Result.objects.filter(counts, drew_on__version__dossier=dossier)
+        .select_related("version__dossier")
+        .defer(*BULKY_FIELDS)
+    )
+    latest = {result.version.dossier_id: result for result in results.order_by("pk")}
+    return sorted(latest.values(), key=lambda result: result.version.dossier.year)

@@ -1,0 +1,90 @@
+"""What a calculation takes from the rest of the portal: tariffs, the ledger and earlier years."""
+
+from collections.abc import Collection
+from decimal import Decimal
+
+from equalization.declarations.models import DECLARATION, Submission
+from equalization.ledger.selectors import advances_of
+from equalization.rules.advance_tables import FIRST_ROSS_YEAR
+from equalization.rules.case import Case
+from equalization.rules.periods import YEARS, period_of
+from equalization.rules.settlement import settle
+from equalization.settlement.calculation import Calculation, Sources
+from equalization.settlement.models import Result
+from equalization.tariffs.selectors import TariffBook
+from portal.companies.models import Company
+from portal.tables.models import Dossier, Version
+
+DEDUCTION_STARTED, ALLOWED_REVENUE = "company.deduction_started", "company.allowed_revenue_t2"
+
+
+class Records:
+    """Read in three queries, for one company or for all."""
+
+    def __init__(self, years: Collection[int], company: Company | None = None) -> None:
+        approved = (
+            Submission.objects.approved().filter(version__dossier__kind=DECLARATION).for_listing()
+        )
+        if company:
+            approved = approved.filter(version__dossier__company=company)
+        self._tariffs = TariffBook(years, company)
+        self._advances = advances_of(years, **({"company": company} if company else {}))
+        self._approved = {
+            (each.version.dossier.company_id, each.year): each.result for each in approved
+        }
+
+    @classmethod
+    def of(cls, dossier: Dossier) -> "Records":
+        return cls([dossier.year], dossier.company)
+
+    def approved(self, company: int | None, year: int) -> Result | None:
+        return self._approved.get((company, year))
+
+    def sources(self, dossier: Dossier) -> Sources:
+        company, year = dossier.company_id, dossier.year
+        tariffs = self._tariffs.of(company, year)
+        held = tariffs.values
+        derived = {
+            f"settled.{each.code}": self._advances[company, year, each.code]
+            for each in period_of(year).mechanisms
+            if each.balance_source
+        }
+        drew_on = []
+        if not held.get(DEDUCTION_STARTED):
+            for result in filter(
+                None, (self.approved(company, each) for each in range(YEARS[0], year))
+            ):
+                drew_on.append(result)
+                if Decimal(result.figures.get("RF_deduction", 0)):
+                    derived[DEDUCTION_STARTED] = Decimal(1)
+                    break
+        # Under ROSS the allowed revenue includes metering, so an analyst has to take that out.
+        before = self.approved(company, year - 2)
+        if ALLOWED_REVENUE not in held and before and year - 2 < FIRST_ROSS_YEAR:
+            derived[ALLOWED_REVENUE] = Decimal(before.figures["RA"])
+            drew_on.append(before)
+        return Sources(tariffs, derived, tuple(dict.fromkeys(drew_on)))
+
+    def is_stale(self, submission: Submission) -> bool:
+        result = submission.result
+        return (
+            result is not None
+            and result.sources_sha256 != self.sources(submission.version.dossier).sha256
+        )
+
+    def calculate(self, version: Version) -> Calculation:
+        dossier = version.dossier
+        sources = self.sources(dossier)
+        case = Case(
+            dossier.year,
+            sources.tariffs.values | dict(sources.derived),
+            version.values,
+            str(dossier.company),
+            sources.tariffs.invented,
+        )
+        settlement = settle(case)
+        return Calculation(version, sources, case, settlement, settlement.balance)
+
+
+def is_stale(submission: Submission) -> bool:
+    return Records.of(submission.version.dossier).is_stale(submission)

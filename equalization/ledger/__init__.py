@@ -1,0 +1,1 @@
+"""What the Cassa and each company owe each other, and what they have paid."""

@@ -1,0 +1,128 @@
+"""Reading the ledger."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import QuerySet, Sum
+from django.utils import timezone
+
+from equalization.ledger.models import Entry
+from equalization.settlement.models import BULKY_FIELDS
+from portal.text import Text
+
+ZERO = Decimal("0.00")
+
+
+@dataclass
+class Item:
+    """A charge, with what has since been entered against it."""
+
+    charge: Entry
+    # Its payments and all reversals, in order.
+    later: list[Entry] = field(default_factory=list)
+
+    @property
+    def entries(self) -> list[Entry]:
+        return [self.charge, *self.later]
+
+    @property
+    def is_reversed(self) -> bool:
+        return any(entry.reverses_id == self.charge.pk for entry in self.later)
+
+    @property
+    def payments(self) -> list[Entry]:
+        """Those that stand."""
+        reversed_ids = {entry.reverses_id for entry in self.later}
+        return [
+            entry for entry in self.later if not entry.reverses_id and entry.pk not in reversed_ids
+        ]
+
+    @property
+    def amount(self) -> Decimal:
+        return ZERO if self.is_reversed else self.charge.amount
+
+    @property
+    def paid(self) -> Decimal:
+        return sum((payment.amount for payment in self.payments), ZERO)
+
+    @property
+    def outstanding(self) -> Decimal:
+        return self.amount - self.paid
+
+    @property
+    def is_overdue(self) -> bool:
+        return bool(self.outstanding) and self.charge.day < timezone.localdate()
+
+    @property
+    def state(self) -> Text:
+        if self.is_reversed:
+            return Text("Reversed")
+        if not self.outstanding:
+            return Text("Paid") if self.amount else Text("Nothing is due")
+        if self.is_overdue:
+            return Text("Overdue")
+        return Text("Partly paid") if self.paid else Text("To be paid")
+
+    @property
+    def tone(self) -> str:
+        if self.outstanding:
+            return "error" if self.is_overdue else "submitted"
+        return "approved" if self.amount else "draft"
+
+    @property
+    def invented(self) -> bool:
+        return self.charge.result is not None and self.charge.result.invented_tariffs
+
+
+def items(entries: QuerySet[Entry]) -> list[Item]:
+    """By due date, in one query. Filter `entries` only by company, year or mechanism."""
+    found: dict[int | None, Item] = {}
+    loaded = entries.select_related("company", "author", "result").defer(
+        *(f"result__{name}" for name in (*BULKY_FIELDS, "figures"))
+    )
+    for entry in loaded.order_by("pk"):
+        if charge_id := entry.settles_id or entry.reverses_id:
+            found[charge_id].later.append(entry)
+        else:
+            found[entry.pk] = Item(entry)
+    return sorted(found.values(), key=lambda item: (item.charge.day, item.charge.mechanism))
+
+
+def item_of(charge: Entry) -> Item:
+    alike = Entry.objects.filter(
+        company=charge.company_id, year=charge.year, mechanism=charge.mechanism
+    )
+    return next(item for item in items(alike) if item.charge == charge)
+
+
+@dataclass(frozen=True)
+class Position:
+    """What is still to be paid in each direction. Nothing is netted."""
+
+    items: list[Item]
+
+    @property
+    def cassa_owes(self) -> Decimal:
+        return sum((max(item.outstanding, ZERO) for item in self.items), ZERO)
+
+    @property
+    def company_owes(self) -> Decimal:
+        return sum((max(-item.outstanding, ZERO) for item in self.items), ZERO)
+
+    @property
+    def overdue(self) -> Decimal:
+        return sum((abs(item.outstanding) for item in self.items if item.is_overdue), ZERO)
+
+
+def totals(entries: QuerySet[Entry], *fields: str) -> defaultdict[tuple[Any, ...], Decimal]:
+    rows = entries.order_by().values_list(*fields).annotate(total=Sum("amount"))
+    return defaultdict(lambda: ZERO, {tuple(key): total for *key, total in rows})
+
+
+def advances_of(years: Iterable[int], **filters: object) -> defaultdict[tuple[Any, ...], Decimal]:
+    """By company, year and mechanism. They count when booked, whether paid or not."""
+    booked = Entry.objects.filter(kind=Entry.Kind.ADVANCE, year__in=years, **filters)
+    return totals(booked, "company", "year", "mechanism")

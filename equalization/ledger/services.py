@@ -1,0 +1,224 @@
+"""Writing to the ledger. Each function locks the company, so that its bookings take turns."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+
+from django.db import transaction
+from django.utils import timezone
+
+from equalization.deadlines.models import Calendar
+from equalization.ledger import selectors
+from equalization.ledger.models import Entry, EntryQuerySet
+from equalization.settlement.models import Result
+from portal.companies import audit
+from portal.companies.models import Company, User
+from portal.errors import Refused
+from portal.text import Text
+from portal.units import Unit
+
+
+def lock(company: Company) -> None:
+    """Take it after any dossier's lock, never before."""
+    Company.objects.select_for_update(no_key=True).get(pk=company.pk)
+
+
+def _entries(company: Company, year: int) -> EntryQuerySet:
+    return Entry.objects.filter(company=company, year=year)
+
+
+def closed_mechanisms(company: Company, year: int) -> set[str]:
+    """Those with a balance. It was net of the advances, so they can no longer change."""
+    return set(
+        _entries(company, year).filter(kind=Entry.Kind.BALANCE).values_list("mechanism", flat=True)
+    )
+
+
+def _refuse_if_closed(entry: Entry) -> None:
+    if entry.mechanism in closed_mechanisms(entry.company, entry.year):
+        raise Refused(
+            Text(
+                "The balance of {code} {year} is booked, so its advances can no longer change.",
+                code=entry.mechanism,
+                year=entry.year,
+            )
+        )
+
+
+def _add(entry: Entry, action: str) -> Entry:
+    entry.save()
+    summary = Text(
+        "Entered in the ledger: {title}, {amount} €", title=entry.title, amount=entry.amount
+    )
+    if entry.reverses:
+        summary = Text(
+            "Reversed in the ledger: {title}, {amount} €",
+            title=entry.title,
+            amount=entry.reverses.amount,
+        )
+    audit.record(
+        entry.author, f"ledger.{action}", entry, summary, company=entry.company, reason=entry.note
+    )
+    return entry
+
+
+@transaction.atomic
+def book_result(result: Result, analyst: User, note: str = "") -> list[Entry]:
+    """Book each amount less all that was charged for it, so that the two are equal afterwards."""
+    company, year = result.version.dossier.company, result.version.dossier.year
+    assert company is not None
+    lock(company)
+    calendar, today = Calendar.of(year), timezone.localdate()
+    charged, closed = (
+        selectors.totals(_entries(company, year).charges(), "mechanism"),
+        closed_mechanisms(company, year),
+    )
+    booked = []
+    for code, amount in result.amounts.items():
+        difference = amount - charged[code,]
+        if code not in closed:
+            kind, due = (
+                Entry.Kind.BALANCE,
+                calendar.balance_due(code, difference, result.tariffs.reference_published_on),
+            )
+        elif difference:
+            kind, due = Entry.Kind.CORRECTION, None
+        else:
+            continue
+        entry = Entry(
+            company=company,
+            year=year,
+            mechanism=code,
+            kind=kind,
+            amount=difference,
+            day=calendar.not_past(due, today),
+            result=result,
+            note=note,
+            author=analyst,
+        )
+        booked.append(_add(entry, kind))
+    return booked
+
+
+def instalments_to_book(
+    company: Company, year: int, instalments: Mapping[str, Sequence[Decimal]]
+) -> list[Entry]:
+    """Unsaved entries: each instalment less what is already booked under its number."""
+    booked = selectors.totals(
+        _entries(company, year).charges().exclude(instalment=None), "mechanism", "instalment"
+    )
+    calendar, today = Calendar.of(year), timezone.localdate()
+    wanted = {
+        (code, number): amount
+        for code, amounts in instalments.items()
+        for number, amount in enumerate(amounts, start=1)
+    }
+    return [
+        Entry(
+            company=company,
+            year=year,
+            mechanism=code,
+            kind=Entry.Kind.ADVANCE,
+            instalment=number,
+            amount=difference,
+            day=calendar.not_past(calendar.instalment_due(code, number), today),
+        )
+        for code, number in sorted(wanted.keys() | booked.keys())
+        if code in instalments
+        and (difference := wanted.get((code, number), 0) - booked[code, number])
+    ]
+
+
+@transaction.atomic
+def book_advance(entry: Entry) -> Entry:
+    lock(entry.company)
+    _refuse_if_closed(entry)
+    return _add(entry, "advance")
+
+
+def enter_advance(
+    company: Company,
+    year: int,
+    mechanism: str,
+    amount: Decimal,
+    analyst: User,
+    *,
+    due: date,
+    note: str,
+) -> Entry:
+    """An advance that was not computed here, such as one paid before the portal was in use."""
+    if not amount:
+        raise Refused(Text("The amount cannot be zero."))
+    return book_advance(
+        Entry(
+            company=company,
+            year=year,
+            mechanism=mechanism,
+            kind=Entry.Kind.ADVANCE,
+            amount=amount,
+            day=due,
+            note=note,
+            author=analyst,
+        )
+    )
+
+
+@transaction.atomic
+def pay(
+    charge: Entry,
+    amount: Decimal,
+    analyst: User,
+    *,
+    day: date,
+    seen_outstanding: Decimal,
+    note: str = "",
+) -> Entry:
+    """`amount` has no sign: it goes the way of the charge. `seen_outstanding` stops a double click."""
+    lock(charge.company)
+    outstanding = selectors.item_of(charge).outstanding
+    if outstanding != seen_outstanding:
+        raise Refused(Text("This item changed after you opened the page. Check it again."))
+    if not 0 < amount <= abs(outstanding):
+        raise Refused(
+            Text(
+                "A payment must be above zero, and at most the {amount} € that are outstanding.",
+                amount=Unit.EURO.spell(abs(outstanding)),
+            )
+        )
+    if day > timezone.localdate():
+        raise Refused(Text("A payment cannot be dated in the future."))
+    payment = Entry(
+        company=charge.company,
+        year=charge.year,
+        mechanism=charge.mechanism,
+        kind=Entry.Kind.PAYMENT,
+        amount=amount.copy_sign(outstanding),
+        day=day,
+        settles=charge,
+        note=note,
+        author=analyst,
+    )
+    return _add(payment, "payment")
+
+
+@transaction.atomic
+def reverse(entry: Entry, analyst: User, *, reason: str) -> Entry:
+    lock(entry.company)
+    if not reason.strip():
+        raise Refused(Text("Say why the entry is reversed."))
+    if entry.reverses_id or Entry.objects.filter(reverses=entry).exists():
+        raise Refused(Text("This entry has already been reversed."))
+    if entry.kind == Entry.Kind.ADVANCE:
+        _refuse_if_closed(entry)
+        if selectors.item_of(entry).paid:
+            raise Refused(Text("Reverse its payments first."))
+    elif entry.kind != Entry.Kind.PAYMENT:
+        raise Refused(Text("An approved amount changes only through a correction."))
+    copied = {
+        name: getattr(entry, name)
+        for name in ("company", "year", "mechanism", "kind", "instalment", "day", "settles")
+    }
+    return _add(
+        Entry(**copied, amount=-entry.amount, reverses=entry, note=reason, author=analyst),
+        "reversal",
+    )

@@ -1,0 +1,143 @@
+"""Checks that no single company can make, because they need everyone's figures."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from statistics import median
+
+from equalization.rules.classes import ALL, LEVEL_ROWS, MONTH_ROWS, classes
+from portal.exact import round_half_away
+from portal.tables.definitions import Values
+from portal.text import Text
+from portal.units import Unit
+
+# A mean over fewer points says little, and a median of fewer companies even less.
+FEWEST_POINTS, FEWEST_PEERS = 20, 4
+PEER_FACTOR, OWN_PAST_FACTOR = Fraction(3, 2), Fraction(5, 4)
+NATIONAL_TOLERANCE = Fraction(5, 100)
+_QUANTITIES = {"energy": Unit.KWH, "power": Unit.KW}
+
+
+@dataclass(frozen=True)
+class Oddity:
+    company: int
+    address: str
+    message: Text
+    # What the amounts would move by, at the year's rates, if the figure were the expected one.
+    at_stake: Decimal
+
+
+@dataclass(frozen=True)
+class NationalSum:
+    """Two sides of the same exchanges, which add up to the same once everyone has declared."""
+
+    label: Text
+    unit: Unit
+    one_side: Fraction
+    other_side: Fraction
+
+    @property
+    def gap(self) -> Fraction:
+        return self.one_side - self.other_side
+
+    @property
+    def agrees(self) -> bool:
+        return abs(self.gap) <= max(self.one_side, self.other_side) * NATIONAL_TOLERANCE
+
+
+def _per_point(values: Values, code: str, quantity: str) -> Fraction | None:
+    points, amount = (
+        values.get(f"volumes.{code}.points", 0),
+        values.get(f"volumes.{code}.{quantity}"),
+    )
+    return Fraction(amount) / Fraction(points) if amount and points >= FEWEST_POINTS else None
+
+
+def oddities(
+    declared: Mapping[int, Values], last_year: Mapping[int, Values], rates: Values
+) -> list[Oddity]:
+    """Each company's kWh and kW a point, against its peers' median and its own past. The dearest first."""
+    found = [
+        each
+        for code in classes(ALL)
+        for quantity in _QUANTITIES
+        for each in _in_class(code, quantity, declared, last_year, rates)
+    ]
+    return sorted(found, key=lambda each: -each.at_stake)
+
+
+def _in_class(
+    code: str,
+    quantity: str,
+    declared: Mapping[int, Values],
+    last_year: Mapping[int, Values],
+    rates: Values,
+) -> Iterator[Oddity]:
+    means = {
+        company: mean
+        for company, values in declared.items()
+        if (mean := _per_point(values, code, quantity))
+    }
+    usual = median(means.values()) if len(means) > FEWEST_PEERS else None
+    cents = sum(
+        Fraction(rates.get(f"tariff.{code}.{service}_{quantity}", 0)) for service in ("dis", "tras")
+    )
+    unit = _QUANTITIES[quantity].label
+    for company, mean in means.items():
+        before = _per_point(last_year.get(company, {}), code, quantity)
+        shown = round_half_away(mean, 1)
+        if before and not 1 / OWN_PAST_FACTOR <= mean / before <= OWN_PAST_FACTOR:
+            expected = before
+            message = Text(
+                "Class {code}: {mean} {unit} a point, against its own {expected} last year.",
+                code=code,
+                mean=shown,
+                unit=unit,
+                expected=round_half_away(before, 1),
+            )
+        elif usual and not 1 / PEER_FACTOR <= mean / usual <= PEER_FACTOR:
+            expected = usual
+            message = Text(
+                "Class {code}: {mean} {unit} a point, against a median of {expected} among all companies.",
+                code=code,
+                mean=shown,
+                unit=unit,
+                expected=round_half_away(usual, 1),
+            )
+        else:
+            continue
+        at_stake = (
+            abs(mean - expected)
+            * Fraction(declared[company][f"volumes.{code}.points"])
+            * cents
+            / 100
+        )
+        yield Oddity(company, f"volumes.{code}.{quantity}", message, round_half_away(at_stake))
+
+
+def national_sums(declared: Mapping[int, Values]) -> list[NationalSum]:
+    def everyone(addresses: list[str]) -> Fraction:
+        return sum(
+            (
+                Fraction(values.get(address, 0))
+                for values in declared.values()
+                for address in addresses
+            ),
+            Fraction(0),
+        )
+
+    costs, revenues = (
+        everyone([f"interconnection.{month.key}.{side}" for month in MONTH_ROWS])
+        for side in ("cost", "revenue")
+    )
+    inward, outward = (
+        everyone([f"exchange.{level.key}.energy_{side}" for level in LEVEL_ROWS])
+        for side in ("in", "out")
+    )
+    return [
+        NationalSum(Text("Interconnection costs against revenues"), Unit.EURO, costs, revenues),
+        NationalSum(
+            Text("Energy in against energy out, between distributors"), Unit.KWH, inward, outward
+        ),
+    ]

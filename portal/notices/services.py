@@ -1,0 +1,41 @@
+from collections.abc import Iterable
+
+from django.conf import settings
+from django.db.models import QuerySet
+
+from portal.companies.models import Company, Role, User
+from portal.jobs.services import enqueue
+from portal.notices.models import Notice
+from portal.text import Text
+
+MAIL = "notices.mail"
+
+
+def staff_of(company: Company | None) -> QuerySet[User]:
+    return User.objects.filter(
+        is_active=True, memberships__company=company, role=company.kind if company else None
+    )
+
+
+def analysts() -> QuerySet[User]:
+    return User.objects.filter(is_active=True, role=Role.ANALYST)
+
+
+def notify(
+    users: Iterable[User], summary: Text, path: str, *, detail: str = "", key: str = ""
+) -> None:
+    """Call it within the transaction that makes the change. The e-mails leave after it."""
+    told = set(Notice.objects.filter(key=key).values_list("user", flat=True)) if key else set()
+    notices = Notice.objects.bulk_create(
+        Notice(user=user, stored_summary=summary.to_json(), detail=detail, path=path, key=key)
+        for user in users
+        if user.pk not in told
+    )
+    to_mail = [notice.pk for notice in notices if _can_be_mailed(notice.user.email)]
+    if settings.SENDS_MAIL and to_mail:
+        enqueue(MAIL, user=None, company=None, notice_ids=to_mail)
+
+
+def _can_be_mailed(address: str) -> bool:
+    # The demonstration's accounts are under .invalid, which RFC 2606 keeps for such use.
+    return bool(address) and not address.endswith(".invalid")
