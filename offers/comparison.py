@@ -1,10 +1,10 @@
 """An offer among the comparable ones of the public list. No seller's own upload is ever in it."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date
 from decimal import Decimal
 
-from django.db.models import Max
+from django.db.models import Max, Min
 
 from offers.models import Result
 from portal.charts import Axis
@@ -18,7 +18,9 @@ class Comparison:
     icf: Decimal
     ic: Decimal
     others: list[tuple[Decimal, Decimal]]
-    listed_at: datetime
+    # The first and last reference months of the others.
+    months: tuple[date, date]
+    under_other_rules: int
     invented: bool
     across: Axis
     up: Axis
@@ -75,11 +77,13 @@ def compare(result: Result) -> Comparison | None:
     if not others:
         return None
     icfs, ics = zip(*others, strict=True)
+    months = peers.aggregate(first=Min("basis__month"), last=Max("basis__month"))
     return Comparison(
         result.icf,
         result.ic,
         others,
-        peers.aggregate(at=Max("version__created_at"))["at"],
+        (months["first"], months["last"]),
+        peers.exclude(basis__rules=result.basis.rules).count(),
         peers.filter(basis__invented=True).exists(),
         _axis(icfs, result.icf),
         _axis(ics, result.ic),

@@ -136,6 +136,8 @@ class ReportLine(models.Model):
         REFUSED = "refused", _("Refused")
         REJECTED = "rejected", _("Broken record")
         UNREADABLE = "unreadable", _("Unreadable file")
+        RETIRED = "retired", _("No longer listed")
+        KEPT = "kept", _("Earlier list kept")
 
     job = models.ForeignKey(Job, models.CASCADE, related_name="offer_lines")
     position = models.PositiveIntegerField()

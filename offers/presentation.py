@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from offers import labels
+from offers.indicators import bands
 from offers.indicators.context import Context
 from offers.indicators.offer import Component, Discount, Offer, Period
 from offers.indicators.pricing import explained
@@ -92,6 +93,14 @@ class Working:
         ]
 
 
+def _target(code: str) -> object:
+    return (
+        bands.name(bands.OF_DISCOUNT[code])
+        if code in bands.OF_DISCOUNT
+        else labels.REGULATED.get(code, code)
+    )
+
+
 def price_rows(offer: Offer) -> Iterator[dict[str, Any]]:
     """The offer's own prices and discounts, one to a line."""
     owners: list[Component | Discount] = [*offer.components, *offer.discounts]
@@ -101,6 +110,10 @@ def price_rows(offer: Offer) -> Iterator[dict[str, Any]]:
                 "name": owner.name,
                 "is_discount": isinstance(owner, Discount),
                 "price": f"{spell(price.value)} {labels.UNITS[price.unit]}",
+                "pricing": labels.PRICINGS[price.pricing] if price.pricing else "",
+                "targets": [_target(code) for code in owner.targets]
+                if isinstance(owner, Discount)
+                else [],
                 "band": labels.PRICE_BANDS.get(price.band, price.band)
                 if offer.band_scheme not in ("", "01")
                 else "",

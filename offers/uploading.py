@@ -3,7 +3,9 @@
 Each batch is stored with its report lines, so a job that is run again goes on where it stopped.
 """
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from itertools import islice
 from typing import IO
 
@@ -25,6 +27,8 @@ from portal.text import Text
 
 READ = "offers.read"
 BATCH = 500
+# A file that would retire over twice as many offers as it has is taken for a part of a list.
+MOST_SHRINKAGE, FEW_OFFERS = 2, 10
 Outcome = ReportLine.Outcome
 
 
@@ -46,9 +50,9 @@ class Reader:
         self.run, self.job = run, run.job
         self.calendar = Calendar()
         self.bytes_read = 0
-        # The hash of each offer met so far, and the lists of the market that they belong to.
+        # The hash of each offer met so far, and how many they are in each list of the market.
         self.seen: dict[tuple[str, str], int] = {}
-        self.lists: set[tuple[str, bool]] = set()
+        self.lists: Counter[tuple[str, bool]] = Counter()
 
     def read(self) -> None:
         total = sum(attachment.size for attachment in self.job.attachments.all())
@@ -108,7 +112,7 @@ class Reader:
             )
         if key not in self.seen:
             self.seen[key] = hash(offer)
-            self.lists.add((offer.market, offer.placet is not None))
+            self.lists[offer.market, offer.placet is not None] += 1
             return None
         if self.seen[key] == hash(offer):
             return Outcome.UNCHANGED, Text("It is in this upload more than once.")
@@ -130,12 +134,27 @@ class Reader:
         if ("", "") in kept:
             return
         listed = OfferVersion.objects.filter(company=None, is_current=True)
-        gone = [
-            pk
-            for pk, vat_number, code, *kind in listed.values_list(
-                "pk", "vat_number", "code", "market", "is_placet"
-            )
-            if tuple(kind) in self.lists and (vat_number, code) not in kept
-        ]
-        for start in range(0, len(gone), BATCH):
-            storing.retire(gone[start : start + BATCH])
+        rows = listed.values_list("pk", "vat_number", "code", "market", "is_placet")
+        gone: dict[tuple[str, bool], list[tuple[int, str, str]]] = defaultdict(list)
+        for pk, vat_number, code, market, is_placet in rows:
+            if (market, is_placet) in self.lists and (vat_number, code) not in kept:
+                gone[market, is_placet].append((pk, vat_number, code))
+        lines, retired = [], []
+        for kind, offers in gone.items():
+            if len(offers) > max(self.lists[kind] * MOST_SHRINKAGE, FEW_OFFERS):
+                reason = Text(
+                    "This file is much shorter than the list in force, so it was added to it. {count} offers that it lacks stay listed.",
+                    count=Decimal(len(offers)),
+                )
+                lines.append(ReportLine(outcome=Outcome.KEPT, stored_reason=reason.to_json()))
+            else:
+                retired += [pk for pk, _, _ in offers]
+                lines += [
+                    ReportLine(outcome=Outcome.RETIRED, vat_number=vat_number, code=code)
+                    for _, vat_number, code in offers
+                ]
+        for start in range(0, len(retired), BATCH):
+            storing.retire(retired[start : start + BATCH])
+        for position, line in enumerate(lines, start=self.job.offer_lines.count()):
+            line.job, line.position = self.job, position
+        ReportLine.objects.bulk_create(lines, BATCH)

@@ -30,6 +30,9 @@ class AdvanceWorkspace(PublishedWorkspace):
     roles = (Role.ANALYST, Role.DISTRIBUTOR)
     invented_alert = INVENTED_TARIFFS
     back_label = Text("Advances")
+    about_blanks = Text(
+        "A blank volume counts as zero. Advances that need a blank tariff, or Terna's power, wait for it."
+    )
     published_notice = Text("Published. Nothing is booked until you book the advances.")
 
     @classmethod

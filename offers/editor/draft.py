@@ -7,9 +7,11 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 from django.utils.translation import get_language
+from django.utils.translation import gettext as _
 from msgspec.structs import replace
 
 from offers.editor.forms import BasicsForm, DiscountForm, PriceForm
+from offers.indicators import bands
 from offers.indicators.offer import Component, Offer, Price
 from offers.indicators.plan import energy_unit
 from portal.tables.parsing import Convention
@@ -39,13 +41,30 @@ class Draft:
     @cached_property
     def obstacles(self) -> list[str]:
         """What keeps the indicators from being computed."""
+        if self.basics.is_single_rate and not self._is_placet:
+            self._refuse_bands()
         parts = [self.basics] if self._is_placet else [self.basics, *self.prices, *self.discounts]
         return [
-            f"{form[name].label}: {errors[0]}"
+            f"{form[name].label}: {str(errors[0]).removeprefix(f'{form[name].label}: ')}"
             for form in parts
             for name, errors in form.errors.items()
             if not (form is self.basics and name in _ONLY_FOR_SAVING)
         ]
+
+    def _refuse_bands(self) -> None:
+        """On a single rate every row counts for the whole day, so band prices would add up."""
+        for rows, name, banded in (
+            (self.prices, "band", bands.OF_PRICE.keys() - {bands.SINGLE_RATE}),
+            (self.discounts, "target", bands.OF_DISCOUNT.keys()),
+        ):
+            for form in rows:
+                if form.has_changed() and form[name].data in banded:
+                    form.add_error(
+                        name,
+                        _(
+                            "The offer has a single rate. Choose its time bands above, or leave this blank."
+                        ),
+                    )
 
     @property
     def has_prices(self) -> bool:

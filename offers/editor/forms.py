@@ -183,6 +183,7 @@ class BasicsForm(PartForm):
             self.add_error("valid_to", _("This is before the first day."))
         if answers.get("customer") == Customer.CONDOMINIUM and answers.get("market") != Market.GAS:
             self.add_error("customer", _("Only gas has condominium customers."))
+        self._ignore_hidden_fields()
         if answers.get("structure") == "placet":
             if answers.get("pricing") == Pricing.MIXED:
                 self.add_error("pricing", _("A PLACET offer is fixed or variable."))
@@ -190,6 +191,27 @@ class BasicsForm(PartForm):
                 if answers.get(name) is None and name not in self.errors:
                     self.add_error(name, self.fields[name].error_messages["required"])
         return answers
+
+    def _ignore_hidden_fields(self) -> None:
+        answers = self.cleaned_data
+        if answers.get("structure") == "placet":
+            shown = {"fee", *self._placet_prices()}
+        else:
+            applies = {
+                "coefficient": answers.get("pricing") != Pricing.FIXED,
+                "own_dispatching": answers.get("market") != Market.GAS,
+            }
+            shown = {name for name in applies if applies[name]}
+        for name in self.errors.keys() - shown:
+            if isinstance(self.fields[name], PriceField):
+                del self.errors[name]
+                answers[name] = None
+
+    @property
+    def is_single_rate(self) -> bool:
+        return (
+            self.data.get("market") == Market.ELECTRICITY and self.data.get("band_scheme") == "01"
+        )
 
     def _placet_prices(self) -> tuple[str, ...]:
         answers = self.cleaned_data
@@ -251,6 +273,10 @@ class RowForm(PartForm):
         super().__init__(*args, **kwargs)
         choices = [("", "€/kWh, €/Smc"), *((unit.value, labels.UNITS[unit]) for unit in self.units)]
         self.fields["unit"] = forms.ChoiceField(label=_("Unit"), required=False, choices=choices)
+
+    def has_changed(self) -> bool:
+        """A row with no name and no price is not there, whatever its lists still show."""
+        return any(str(self[name].data or "").strip() for name in ("name", "value"))
 
     def price(self, energy: PriceUnit, **details: Any) -> Price:
         answers = self.cleaned_data

@@ -132,6 +132,14 @@ def _add_discount(plan: Plan, offer: Offer, discount: Discount, result: Indicato
             )
         if price.unit is not PriceUnit.PERCENT:
             plan.discounts[price.unit].append(row)
+            if not set(targets) <= set(plan.regulated):
+                result.say(
+                    Level.WARNING,
+                    Text(
+                        "“{name}” is aimed at a regulated component that the offer does not charge.",
+                        name=name,
+                    ),
+                )
         elif price.kind is DiscountKind.ON_TUTELA:
             plan.off_index.append(row)
         elif targets:

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from decimal import Decimal
 
-from offers.indicators.offer import Offer, PriceUnit, Pricing
+from offers.indicators.offer import Offer, PriceUnit
 from offers.indicators.results import Indicators, Level, N
 from portal.text import Text
 
@@ -21,7 +21,9 @@ def check_prices(
 
     if min(ics) < 0:
         doubt(Text("IC is negative."))
-    elif offer.pricing is Pricing.FIXED and min(ics) < LOWEST_FIXED_IC[offer.is_gas]:
+    elif (
+        not any(cost.indexed for cost in result.costs) and min(ics) < LOWEST_FIXED_IC[offer.is_gas]
+    ):
         doubt(
             Text(
                 "A fixed price that gives an IC of {value} is far below the market.", value=min(ics)

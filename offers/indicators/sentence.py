@@ -54,10 +54,25 @@ def index_words(indices: tuple[Index, ...], context: Context, result: Indicators
         elif text == "PUN":
             losses = context.parameters.get("lambda")
             text += " × (1 + λ)" if losses is None else f" × {_italian(1 + losses)}"
-        if index.band in bands.OF_PRICE and len(indices) > 1:
-            text += f" in {bands.name(bands.OF_PRICE[index.band])}"
         words.append(text)
-    return words[0] if len(words) == 1 else f"({' + '.join(words)})"
+    is_weighted = all(index.coefficient is not None and not index.band for index in indices)
+    if is_weighted and len(words) > 1:
+        return f"({' + '.join(words)})"
+    if len(set(words)) == 1:
+        return words[0]
+    result.say(
+        Level.WARNING,
+        Text(
+            "The offer names several indices and no weights. Check the sentence before you use it."
+        ),
+    )
+    placed = (
+        f"{text} in {bands.name(bands.OF_PRICE[index.band])}"
+        if index.band in bands.OF_PRICE
+        else text
+        for text, index in zip(words, indices, strict=True)
+    )
+    return f"({'; '.join(dict.fromkeys(placed))})"
 
 
 def sentence(index: str, indexed: Decimal, cut: Decimal, ic: Decimal, is_gas: bool) -> str:

@@ -28,6 +28,7 @@ class ParameterWorkspace(PublishedWorkspace):
     namespace = "offer-parameters"
     roles = (Role.ANALYST, Role.SELLER)
     invented_alert = INVENTED_PARAMETERS
+    about_blanks = Text("For a blank cell, the value of the set before this one goes on holding.")
     published_notice = Text(
         "Published. The offers that it affects are being recomputed, and their earlier results are kept."
     )

@@ -19,6 +19,7 @@ _PRICE_LIMIT = 10**6
 _MOST_DECIMALS = 20
 # Nearly every price is so, and can mean only one thing.
 _AS_SPECIFIED = re.compile(r"0\.[0-9]{1,12}|[1-9][0-9]{0,5}(\.[0-9]{1,2}|\.[0-9]{4,12})?")
+_SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+)?E\+[0-9]+", re.IGNORECASE)
 _FISCAL_CODE = re.compile(r"[0-9A-Z]{11,16}")
 
 
@@ -55,6 +56,14 @@ def check_identity(vat: str, offer_code: str) -> None:
         )
     if not offer_code:
         raise missing("COD_OFFERTA")
+    if _SCIENTIFIC.fullmatch(offer_code):
+        raise wrong(
+            "COD_OFFERTA",
+            Text(
+                "Excel has turned it into the number {text}. Format that column as text, and enter the code again.",
+                text=offer_code,
+            ),
+        )
     if len(offer_code) > LONGEST_CODE or not offer_code.isprintable():
         raise wrong(
             "COD_OFFERTA",

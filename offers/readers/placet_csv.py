@@ -151,6 +151,11 @@ def _offer(
     is_gas: bool,
     convention: Callable[[], Convention | None],
 ) -> Offer:
+    if cells.get("cod_flusso", "").lstrip("0") == ("50" if is_gas else "51"):
+        raise wrong(
+            "COD_FLUSSO",
+            Text("It is that of the other commodity, so the prices stand under the wrong heading."),
+        )
     customer = _choice(cells, "tipo_cliente", _GAS_CUSTOMERS if is_gas else _ELECTRICITY_CUSTOMERS)
     pricing = _choice(cells, "tipo_offerta", _PRICINGS)
     flaws: list[str] = []

@@ -241,12 +241,12 @@ def _component(node: Node) -> Component:
             row.choice("TIPO_PREZZO", Pricing) if row.text("TIPO_PREZZO") else None,
         )
         for row in node.nodes("INTERVALLOPREZZI")
+        if row.text("PREZZO") or row.text("UNITA_MISURA")  # Some programs write rows of empty tags.
     )
-    if not prices:
+    is_optional_green = node.code("TIPOLOGIA") == _OPTIONAL and node.code("MACROAREA") == _GREEN
+    if not prices and not is_optional_green:
         raise missing(f"IntervalloPrezzi ({excerpt(name)})")
-    return Component(
-        name, prices, node.code("TIPOLOGIA") == _OPTIONAL and node.code("MACROAREA") == _GREEN
-    )
+    return Component(name, prices, is_optional_green)
 
 
 def _discount(node: Node, flaws: list[str]) -> Discount:
@@ -262,6 +262,17 @@ def _discount(node: Node, flaws: list[str]) -> Discount:
         for field, value in (("CONDIZIONE_APPLICAZIONE", conditions), ("IVA_SCONTO", vat))
         if not value
     ]
+    validity = node.code("VALIDITA")
+    if vat and vat not in ("01", _AFTER_VAT, "SI", "NO"):
+        flaws.append("IVA_SCONTO")
+    if validity not in ("", "01", "02", _LATER):
+        flaws.append("VALIDITA")
+    reasons_to_leave_out = {
+        "conditional": any(code != _UNCONDITIONAL for code in conditions),
+        "after_first_year": validity == _LATER,
+        "after_vat": vat in (_AFTER_VAT, "NO"),
+    }
+    counts = not any(reasons_to_leave_out.values())
     prices = tuple(
         Price(
             _value(row),
@@ -271,6 +282,7 @@ def _discount(node: Node, flaws: list[str]) -> Discount:
             kind=row.choice("TIPOLOGIA", DiscountKind),
         )
         for row in node.nodes("PREZZISCONTO")
+        if row.text("PREZZO") or (counts and row.text("UNITA_MISURA"))
     )
     if not prices:
         flaws.append("PrezziSconto")
@@ -279,9 +291,7 @@ def _discount(node: Node, flaws: list[str]) -> Discount:
         prices,
         _period(node),
         tuple(map(fields.code, node.texts("CODICE_COMPONENTE_FASCIA"))),
-        conditional=any(code != _UNCONDITIONAL for code in conditions),
-        after_first_year=node.code("VALIDITA") == _LATER,
-        after_vat=vat in (_AFTER_VAT, "NO"),
+        **reasons_to_leave_out,
     )
 
 

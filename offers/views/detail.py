@@ -53,7 +53,7 @@ class OfferView(RoleView):
             "parameter_sets": sets,
             "prices": list(price_rows(offer)),
             "comparison": compare(shown),
-            "typical": spell(TYPICAL_CONSUMPTION[offer.is_gas]),
+            "typical": f"{spell(TYPICAL_CONSUMPTION[offer.is_gas])} {'Smc' if offer.is_gas else 'kWh'}",
             "history": history.defer("stored", "version__document").order_by("-pk"),
         }
         return render(request, "offers/offer.html", page)

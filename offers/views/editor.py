@@ -21,6 +21,11 @@ class EditorView(RoleView):
     def get(self, request: HttpRequest, pk: int | None = None) -> HttpResponse:
         data = None
         if pk:
+            if not self.edited(pk).is_current:
+                messages.warning(
+                    request,
+                    _("These are the values of an earlier version. Saving makes them the latest."),
+                )
             data = QueryDict(mutable=True)
             for name, values in (self.edited(pk).typed or {}).items():
                 data.setlist(name, values)
@@ -33,13 +38,22 @@ class EditorView(RoleView):
             return self.show(data, errors=False)
         draft, owner = Draft(data), self.owner_form(data)
         if not (draft.is_valid() and owner.is_valid()):
-            messages.error(request, _("Not done yet: see the messages below."))
+            messages.error(
+                request,
+                _("Not done yet: see the messages below.")
+                if draft.has_prices
+                else _("Enter at least one price."),
+            )
             return self.show(data, errors=True)
         company = owner.cleaned_data["company"]
         offer = draft.offer(company.vat_number)
         taken = OfferVersion.objects.filter(company=company, code=offer.code).exists()
-        if taken and not (edited and edited.code == offer.code) and "replace" not in data:
-            return self.show(data, errors=True, taken=True)
+        if (
+            taken
+            and not (edited and edited.code == offer.code)
+            and data.get("replace") != offer.code
+        ):
+            return self.show(data, errors=True, taken=offer.code)
         typed = {
             name: values
             for name, values in data.lists()
@@ -62,7 +76,7 @@ class EditorView(RoleView):
         form.fields["company"] = own_company_field(self.user)
         return form
 
-    def show(self, data: QueryDict | None, *, errors: bool, taken: bool = False) -> HttpResponse:
+    def show(self, data: QueryDict | None, *, errors: bool, taken: str = "") -> HttpResponse:
         draft = Draft(data)
         context = {
             "draft": draft,
@@ -70,7 +84,7 @@ class EditorView(RoleView):
             "form_show_errors": errors,
             "taken": taken,
         }
-        if data and draft.has_prices and not draft.obstacles:
+        if data and not draft.obstacles and draft.has_prices:
             offer = draft.offer("")
             basis = Calendar().draft_basis(offer.valid_from, offer.valid_to)
             context |= {"basis": basis, "sheet": Sheet(offer, indicators(offer, basis.context()))}

@@ -28,6 +28,9 @@ class PublishedWorkspace(Workspace):
     invented_alert: ClassVar[Text]
     # What the analyst is told about the results that used the earlier values.
     published_notice: ClassVar[Text]
+    about_blanks: ClassVar[Text] = Text(
+        "You can publish now and add them later. A calculation that needs a blank value waits for it."
+    )
     # Set it to put a link to `index_url` in the side menu.
     back_label: ClassVar[Text | None] = None
 

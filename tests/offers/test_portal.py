@@ -12,6 +12,7 @@ from offers.models import OfferVersion, Result
 from offers.parameters.calendar import reference_day
 from portal.jobs.models import Job
 from portal.jobs.services import queue_daily_jobs
+from tests.support import offers
 from tests.support.offers import as_file, publish_parameters, upload, xml
 from tests.support.pages import downloaded, field_value, open_workbook, rows_of, text_of
 from tests.support.world import run_jobs
@@ -331,3 +332,39 @@ def test_a_wrong_field_is_named_and_nothing_typed_is_lost(world, seller):
     assert (
         "prices-4-name" in seller.post("/offers/new/", typed(world, add="prices")).content.decode()
     )
+
+
+def test_band_prices_on_a_single_rate_are_not_added_up(world, seller):
+    page = text_of(seller.post("/offers/new/", typed(world, band_scheme="01", save="")))
+    assert "The offer has a single rate." in page
+    assert not OfferVersion.objects.exists()
+
+
+def test_an_emptied_row_is_gone_and_a_hidden_field_is_ignored(world, seller):
+    seller.post(
+        "/offers/new/",
+        typed(world, f23="abc", save="", **{"prices-2-name": "", "prices-2-value": ""}),
+    )
+    assert current().get().icf == 0
+
+
+def test_agreeing_to_replace_one_offer_replaces_no_other(world, seller):
+    for code in ("A", "B"):
+        seller.post("/offers/new/", typed(world, code=code, save=""))
+    assert "already have an offer" in text_of(
+        seller.post("/offers/new/", typed(world, code="B", name="Altra", replace="A", save=""))
+    )
+    assert OfferVersion.objects.count() == 2
+
+
+def test_a_few_offers_do_not_retire_a_long_list(world, seller):
+    def market(numbers):
+        return offers.upload(
+            world, {f"{number}.xml": offers.xml(f"N{number}") for number in numbers}, as_market=True
+        )
+
+    market(range(14))
+    assert market([0]).offer_lines.filter(outcome="kept").count() == 1
+    assert current().count() == 14
+    assert market(range(12)).offer_lines.filter(outcome="retired").count() == 2
+    assert current().count() == 12

@@ -1,3 +1,4 @@
+import re
 import zipfile
 from datetime import date
 from decimal import Decimal
@@ -13,6 +14,7 @@ from offers.readers.files import Unreadable
 from offers.readers.parameter_csv import date_in_name, read_parameters
 from portal.errors import BadInput
 from portal.files.dates import parse_date
+from tests.support import offers
 from tests.support.offers import VAT, energy, records, xml
 
 ONE = xml("Città")
@@ -226,3 +228,19 @@ def test_dates():
         for text in ("1/2/26", "01.02.2026", "1 febbraio 2026", "01/02/2026_10:00:00")
     ] == [date(2026, 2, 1)] * 4
     assert [parse_date(text) for text in ("12/31/2026", "presto", "")] == [None] * 3
+
+
+def test_a_row_of_empty_tags_is_no_price():
+    clean = offers.xml("Uno")
+    assert offers.records(
+        clean.replace(
+            "<IntervalloPrezzi>", "<IntervalloPrezzi><PREZZO/></IntervalloPrezzi><IntervalloPrezzi>"
+        )
+    ) == offers.records(clean)
+
+
+def test_a_code_that_excel_turned_into_a_number_is_rejected():
+    (record,) = offers.records(
+        re.sub("<COD_OFFERTA>[^<]*", "<COD_OFFERTA>1,23457E+31", offers.xml("Uno"))
+    )
+    assert "Excel has turned it into the number" in str(record.reason)
