@@ -88,7 +88,7 @@ MATRIX = [
     ("campaign:calendar", "2024", ANALYST, ANALYST),
     ("campaign:cross-checks", "2024", ANALYST, NOBODY),
     ("campaign:what-if", "2024", ANALYST, NOBODY),
-    ("campaign:start", "2024", NOBODY, ANALYST),
+    ("campaign:start", "2024", ANALYST, ANALYST),
     ("campaign:batch", "2024 batch", ANALYST, NOBODY),
     ("jobs:status", "batch", ANALYST, NOBODY),
     ("advances:index", "", DISTRIBUTORS | ANALYST, NOBODY),

@@ -1,5 +1,6 @@
 """Each company's advances as they would be computed now, beside what is booked."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -9,10 +10,10 @@ from equalization.advances.workspace import advance_data
 from equalization.declarations.models import Submission
 from equalization.declarations.selectors import submissions_of
 from equalization.ledger.models import Entry
-from equalization.ledger.selectors import advances_of
+from equalization.ledger.selectors import ZERO, totals
 from equalization.rules import case as cases
 from equalization.rules.advance_tables import EARLIER, FIRST_ROSS_YEAR
-from equalization.rules.advances import Advances, advances
+from equalization.rules.advances import INSTALMENTS, Advances, advances
 from equalization.rules.periods import period_of
 from equalization.settlement.calculation import Calculation, Sources
 from equalization.settlement.models import BULKY_FIELDS, Result
@@ -22,8 +23,10 @@ from portal.exact import exact_text
 from portal.tables.models import Publication
 from portal.tables.publishing import latest_publications
 from portal.text import Text
+from portal.units import euro
 
 TAKES_ADVANCES = "company.takes_advances"
+DOUBTFUL_FACTOR = 2
 
 
 @dataclass(frozen=True)
@@ -36,8 +39,26 @@ class Estimate:
     earlier: Submission | None
     opted_in: bool
     booked: Result | None
-    in_ledger: dict[str, Decimal]
-    is_closed: bool
+    # The advances in the ledger, by mechanism and number. One that was entered has no number.
+    instalments: dict[tuple[str, int | None], Decimal]
+    # The mechanisms whose balance is booked.
+    closed: set[str]
+
+    @property
+    def is_closed(self) -> bool:
+        return "PD" in self.closed
+
+    @property
+    def in_ledger(self) -> dict[str, Decimal]:
+        return {
+            code: sum((amount for (of, _), amount in self.instalments.items() if of == code), ZERO)
+            for code in ("PD", "RT")
+        }
+
+    @property
+    def entered(self) -> list[str]:
+        """The mechanisms with an advance that an analyst entered. Computed ones would come on top."""
+        return [code for code in ("PD", "RT") if self.instalments.get((code, None))]
 
     @property
     def is_optional(self) -> bool:
@@ -122,16 +143,45 @@ class Estimate:
         return None
 
     @cached_property
+    def differences(self) -> dict[tuple[str, int], Decimal]:
+        """Each instalment less what the ledger has under its number."""
+        if self.obstacle:
+            return {}
+        return {
+            (outcome.code, number): difference
+            for outcome in self.advances.computed
+            if outcome.code not in (*self.closed, *self.entered)
+            for number in range(1, INSTALMENTS + 1)
+            if (
+                difference := (outcome.each if number <= outcome.count else 0)
+                - self.instalments.get((outcome.code, number), ZERO)
+            )
+        }
+
+    @property
     def is_to_book(self) -> bool:
-        """Whether booking now would change any instalment."""
-        if self.obstacle or self.calculation is None:
-            return False
-        if self.booked is None:
-            return True
-        before, now = self.booked.figures, self.advances.figures()
-        return any(
-            before.get(key) != value for key, value in now.items() if key.endswith("_instalments")
-        )
+        return bool(self.differences) or not (self.obstacle or self.booked or self.entered)
+
+    @cached_property
+    def doubt(self) -> Text | None:
+        """Revenues and costs are close to each other, so a wide gap is a slip in the data."""
+        if not self.differences:
+            return None
+        figures = self.advances.keyed()
+        for code, sides in {
+            "PD": ("RA_expected", "RE_expected"),
+            "RT": ("C_tras", "R_tras"),
+        }.items():
+            if any(outcome.code == code and outcome.amount for outcome in self.advances.computed):
+                low, high = sorted(figures[side].exact for side in sides)
+                if high > low * DOUBTFUL_FACTOR:
+                    return Text(
+                        "{code} sets {high} against {low}, more than twice as much. Check the data and their units.",
+                        code=code,
+                        high=euro(high),
+                        low=euro(low),
+                    )
+        return None
 
 
 def estimates(year: int, company: Company | None = None) -> list[Estimate]:
@@ -162,12 +212,13 @@ def estimates(year: int, company: Company | None = None) -> list[Estimate]:
         each.version.dossier.company_id: each
         for each in results.select_related("version__dossier").defer(*BULKY_FIELDS)
     }
-    in_ledger = advances_of([year], company__in=companies)
-    closed = set(
-        Entry.objects.filter(year=year, kind=Entry.Kind.BALANCE, mechanism="PD").values_list(
-            "company", flat=True
-        )
-    )
+    entries = Entry.objects.filter(year=year, company__in=companies)
+    instalments: defaultdict[int, dict[tuple[str, int | None], Decimal]] = defaultdict(dict)
+    for (owner, code, number), amount in totals(
+        entries.filter(kind=Entry.Kind.ADVANCE), "company", "mechanism", "instalment"
+    ).items():
+        instalments[owner][code, number] = amount
+    closed = set(entries.filter(kind=Entry.Kind.BALANCE).values_list("company", "mechanism"))
     return [
         Estimate(
             each,
@@ -177,8 +228,8 @@ def estimates(year: int, company: Company | None = None) -> list[Estimate]:
             approved.get(each.pk),
             each.pk in opted_in,
             booked.get(each.pk),
-            {code: in_ledger[each.pk, year, code] for code in ("PD", "RT")},
-            each.pk in closed,
+            instalments[each.pk],
+            {code for code in ("PD", "RT") if (each.pk, code) in closed},
         )
         for each in companies
     ]

@@ -9,6 +9,8 @@ from django.utils import timezone
 
 from equalization.advances.models import ADVANCES, Import
 from equalization.advances.workspace import AdvanceWorkspace, advance_data
+from equalization.declarations.selectors import submissions_of
+from equalization.rules.advance_tables import EARLIER
 from equalization.rules.case import INVENTED_TARIFFS
 from portal.companies.models import Company, User
 from portal.errors import Problem, Refused
@@ -92,6 +94,21 @@ class Preview:
         cause = Text("Its data have an open draft. Publish or discard that first.")
         return self.reading.problems + [
             Problem(company.name, cause) for company, _ in self.changes if company.pk in drafting
+        ]
+
+    @property
+    def with_unused_figures(self) -> list[Company]:
+        """Those whose figures of t-2 in the file give way to an approved declaration."""
+        approved = set(
+            submissions_of(self.upload.year - 2)
+            .approved()
+            .values_list("version__dossier__company", flat=True)
+        )
+        return [
+            company
+            for company, changes in self.changes
+            if company.pk in approved
+            and any(each.cell.address.startswith(f"{EARLIER}.") for each in changes)
         ]
 
     @property

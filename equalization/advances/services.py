@@ -25,10 +25,15 @@ def choose(company: Company, year: int, user: User, *, takes_advances: bool) -> 
     if year < FIRST_ROSS_YEAR:
         raise Refused(Text("Advances on PD are optional from 2024."))
     ledger.lock(company)
-    if "PD" in ledger.closed_mechanisms(company, year):
+    current = estimate(company, year)
+    if current.is_closed:
         raise Refused(Text("The balance is booked, so the advances can no longer change."))
-    if estimate(company, year).opted_in == takes_advances:
+    if current.opted_in == takes_advances:
         return
+    if current.in_ledger["PD"] and not user.is_analyst:
+        raise Refused(
+            Text("Advances on PD are already booked. Only the Cassa can change the choice now.")
+        )
     choice, _ = OptIn.objects.update_or_create(
         company=company, year=year, defaults={"chosen": takes_advances}
     )
@@ -42,17 +47,13 @@ def choose(company: Company, year: int, user: User, *, takes_advances: bool) -> 
 
 
 def to_book(current: Estimate) -> list[Entry]:
-    closed = ledger.closed_mechanisms(current.company, current.year)
-    instalments = {
-        each.code: [each.each] * each.count
-        for each in current.advances.computed
-        if each.code not in closed
-    }
-    return ledger.instalments_to_book(current.company, current.year, instalments)
+    return ledger.instalment_entries(current.company, current.year, current.differences)
 
 
 @transaction.atomic
-def book(company: Company, year: int, analyst: User, *, case_sha256: str) -> Result:
+def book(
+    company: Company, year: int, analyst: User, *, case_sha256: str, despite_doubt: bool = False
+) -> Result:
     """Bring the ledger in line with the case that the analyst was looking at."""
     ledger.lock(company)
     current = estimate(company, year)
@@ -62,8 +63,10 @@ def book(company: Company, year: int, analyst: User, *, case_sha256: str) -> Res
     assert calculation is not None
     if calculation.case.sha256 != case_sha256:
         raise Refused(Text("Figures changed after you opened this page. Review them again."))
+    if current.doubt and not despite_doubt:
+        raise Refused(current.doubt)
     entries = to_book(current)
-    if not entries and not current.is_to_book:
+    if not current.is_to_book:
         raise Refused(Text("These advances are already booked."))
     store([calculation])
     booking = Booking.objects.create(result=calculation.result, author=analyst)

@@ -61,8 +61,17 @@ class Line:
     def stage(self) -> Stage:
         if self.standing is None:
             return Stage.NOT_STARTED
-        submission = self.current or self.standing.submission
+        submission = self.standing.shown
         return Stage(submission.state) if submission else Stage.DRAFT
+
+    @property
+    def is_approved(self) -> bool:
+        return self.current is not None and self.current.is_approved
+
+    @property
+    def tags(self) -> set[str]:
+        """What the dashboard can be filtered by."""
+        return {"", self.stage.value, "late" * self.is_late, "stale" * self.is_stale}
 
     @property
     def is_late(self) -> bool:
@@ -118,6 +127,10 @@ class Overview:
     def late(self) -> int:
         return sum(line.is_late for line in self.lines)
 
+    @property
+    def stale(self) -> int:
+        return sum(line.is_stale for line in self.lines)
+
     @cached_property
     def with_amounts(self) -> list[Line]:
         return [line for line in self.lines if line.result and line.result.amounts]
@@ -137,11 +150,9 @@ class Overview:
     def flows(self) -> list[tuple[Text, list[Flow], Flow]]:
         """Each group's mechanisms, and their sum."""
         groups = {
-            Text("Approved"): self._flows(
-                [line for line in self.with_amounts if line.stage == Stage.APPROVED]
-            ),
+            Text("Approved"): self._flows([line for line in self.with_amounts if line.is_approved]),
             Text("Not yet approved"): self._flows(
-                [line for line in self.with_amounts if line.stage != Stage.APPROVED]
+                [line for line in self.with_amounts if not line.is_approved]
             ),
         }
         return [

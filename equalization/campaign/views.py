@@ -1,10 +1,10 @@
 from fractions import Fraction
+from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -21,17 +21,15 @@ from portal.charts import Movement, side_by_side
 from portal.errors import Refused
 from portal.jobs.models import Job
 from portal.text import Text
-from portal.views import ActionView
 
 
 class DashboardView(YearView):
     def get(self, request: HttpRequest, year: int) -> HttpResponse:
-        overview, show = Overview(self.year), request.GET.get("show", "")
-        lines = [
-            line
-            for line in overview.lines
-            if show in ("", line.stage) or (show == "late" and line.is_late)
-        ]
+        return self.show({})
+
+    def show(self, answers: dict[str, Any]) -> HttpResponse:
+        year, overview, show = self.year, Overview(self.year), self.request.GET.get("show", "")
+        lines = [line for line in overview.lines if show in line.tags]
         jobs = (
             Job.objects.filter(kind__in=Action.values, arguments__year=year)
             .select_related("requested_by")
@@ -42,6 +40,7 @@ class DashboardView(YearView):
             overview=overview,
             lines=lines,
             show=show,
+            answers=answers,
             today=timezone.localdate(),
             actions=[action for action in Action if action != Action.BOOK_ADVANCES],
             jobs=[(job, Action(job.kind).label) for job in jobs],
@@ -65,19 +64,21 @@ class CalendarView(YearView):
         return redirect("campaign:year", year)
 
 
-class StartBatchView(YearView, ActionView):
-    def act(self) -> str:
-        form = BatchForm(self.request.POST)
-        if not form.is_valid():
-            raise Refused(Text("Choose what to do."))
-        answers = form.cleaned_data
-        job = services.start_batch(
-            answers["action"], self.year, answers["chosen"], self.user, answers["note"]
-        )
-        return reverse("campaign:batch", args=[self.year, job.pk])
-
-    def back_url(self) -> str:
-        return self.back_or(reverse("campaign:year", args=[self.year]))
+class StartBatchView(DashboardView):
+    def post(self, request: HttpRequest, year: int) -> HttpResponse:
+        form = BatchForm(request.POST)
+        try:
+            if not form.is_valid():
+                raise Refused(Text("Choose what to do."))
+            answers = form.cleaned_data
+            job = services.start_batch(
+                answers["action"], self.year, answers["chosen"], self.user, answers["note"]
+            )
+        except Refused as refusal:
+            messages.error(request, str(refusal))
+            elsewhere = self.back_or("")
+            return redirect(elsewhere) if elsewhere else self.show(form.cleaned_data)
+        return redirect("campaign:batch", year, job.pk)
 
 
 class BatchView(YearView):

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from equalization.rules.advance_tables import FIRST_ROSS_YEAR
 
 MONTHS_BETWEEN_INSTALMENTS = 2
+LONGEST_YEARS = 15
 _IN_ORDER = ("opens", "data_due", "preliminary_on", "final_on")
 
 
@@ -76,6 +77,12 @@ class Calendar(models.Model):
         )
 
     def clean(self) -> None:
+        for field in Calendar._meta.concrete_fields:
+            day = getattr(self, field.name)
+            if isinstance(day, date) and not self.year <= day.year <= self.year + LONGEST_YEARS:
+                raise ValidationError(
+                    {field.name: _("This date is too far from the year that it is for.")}
+                )
         for earlier, later in pairwise(_IN_ORDER):
             first, second = getattr(self, earlier), getattr(self, later)
             if first and second and second < first:

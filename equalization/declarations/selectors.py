@@ -75,6 +75,11 @@ class Standing:
         return self.approved or self.undecided
 
     @property
+    def shown(self) -> Submission | None:
+        """The one that a list opens."""
+        return self.undecided or self.approved or self.submission
+
+    @property
     def undecided(self) -> Submission | None:
         return self.submission if self.submission and self.submission.awaits_review else None
 

@@ -1,6 +1,6 @@
 """Writing to the ledger. Each function locks the company, so that its bookings take turns."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 
@@ -100,19 +100,11 @@ def book_result(result: Result, analyst: User, note: str = "") -> list[Entry]:
     return booked
 
 
-def instalments_to_book(
-    company: Company, year: int, instalments: Mapping[str, Sequence[Decimal]]
+def instalment_entries(
+    company: Company, year: int, amounts: Mapping[tuple[str, int], Decimal]
 ) -> list[Entry]:
-    """Unsaved entries: each instalment less what is already booked under its number."""
-    booked = selectors.totals(
-        _entries(company, year).charges().exclude(instalment=None), "mechanism", "instalment"
-    )
+    """Unsaved entries, from amounts by mechanism and number."""
     calendar, today = Calendar.of(year), timezone.localdate()
-    wanted = {
-        (code, number): amount
-        for code, amounts in instalments.items()
-        for number, amount in enumerate(amounts, start=1)
-    }
     return [
         Entry(
             company=company,
@@ -120,12 +112,10 @@ def instalments_to_book(
             mechanism=code,
             kind=Entry.Kind.ADVANCE,
             instalment=number,
-            amount=difference,
+            amount=amount,
             day=calendar.not_past(calendar.instalment_due(code, number), today),
         )
-        for code, number in sorted(wanted.keys() | booked.keys())
-        if code in instalments
-        and (difference := wanted.get((code, number), 0) - booked[code, number])
+        for (code, number), amount in amounts.items()
     ]
 
 

@@ -53,7 +53,11 @@ def obstacle_to_approval(
     if obstacle := obstacle_to_publishing(submission):
         return obstacle
     assert submission.result is not None
-    if not submission.result.complete and not (in_part and may_be_approved_in_part(submission)):
+    if may_be_approved_in_part(submission) and not in_part:
+        return Text(
+            "A mechanism is waiting for tariffs. Publish them and recompute first, or choose to approve RT alone."
+        )
+    if not submission.result.complete and not may_be_approved_in_part(submission):
         return Text("A mechanism is waiting for tariffs. Publish them and recompute first.")
     if Calendar.of(submission.year).four_eyes:
         if not submission.is_preliminary:
@@ -135,7 +139,9 @@ def return_to_company(submission: Submission, analyst: User, *, reason: str) -> 
         submission,
         analyst,
         "declaration.returned",
-        Text("Returned {subject}", subject=subject(submission.version)),
+        Text("The Cassa set aside its correction: {subject}", subject=subject(submission.version))
+        if submission.opened_by_cassa
+        else Text("Returned {subject}", subject=subject(submission.version)),
         reason,
     )
     return (

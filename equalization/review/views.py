@@ -82,6 +82,8 @@ class ScreenView(SubmittedView):
             services.publish_preliminary(self.submission, self.user, **seen)
             return _("The preliminary result is published.")
         services.approve(self.submission, self.user, **seen, in_part=answers["in_part"])
+        if answers["in_part"]:
+            return _("RT is approved and booked. PD waits for its tariffs.")
         return _("The declaration is approved, and booked in the ledger.")
 
     def show(self, approval_form: ApprovalForm, return_form: ReturnForm) -> HttpResponse:

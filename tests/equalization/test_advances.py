@@ -1,4 +1,5 @@
 import json
+from datetime import date
 from decimal import Decimal
 from io import StringIO
 
@@ -9,6 +10,7 @@ from equalization.advances import importing, services
 from equalization.advances.estimates import estimate
 from equalization.advances.workspace import AdvanceWorkspace, advance_data
 from equalization.declarations.effects import drawn_on_by
+from equalization.ledger import services as ledger
 from equalization.ledger.models import Entry
 from portal.errors import Refused
 from portal.files.delimited import TOO_MANY_FIELDS
@@ -65,7 +67,13 @@ def test_they_draw_on_the_approved_declaration_across_the_change_of_tables(world
         address[3:]: value for address, value in case.values.items() if address.startswith("t2.")
     }
     earlier = world.approve(world.submit(world.draft(cases.load("2022-ordinary").values, 2022)))
-    world.book_advances(2024)
+    services.book(
+        world.company,
+        2024,
+        world.analyst,
+        case_sha256=estimate(world.company, 2024).calculation.case.sha256,
+        despite_doubt=True,
+    )
     assert [each.version.dossier.year for each in drawn_on_by(earlier.version.dossier)] == [2024]
 
     cleared = dict.fromkeys(earlier.version.values, 0)
@@ -99,7 +107,9 @@ def test_opting_out_takes_back_the_instalments(world):
     world.book_advances(2024)
     with pytest.raises(Refused, match="may submit"):
         services.choose(world.company, 2024, world.clerk, takes_advances=False)
-    services.choose(world.company, 2024, world.signer, takes_advances=False)
+    with pytest.raises(Refused, match="Only the Cassa"):
+        services.choose(world.company, 2024, world.signer, takes_advances=False)
+    services.choose(world.company, 2024, world.analyst, takes_advances=False)
     world.book_advances(2024)
     assert booked(world, 2024, "PD") == ["820891.65"] * 3 + ["-820891.65"] * 3
 
@@ -110,6 +120,30 @@ def test_only_the_case_on_show_is_booked(world):
     publish(AdvanceWorkspace.open_for(world.company, 2024, world.analyst), {"terna.power": 1})
     with pytest.raises(Refused, match="changed after you opened"):
         services.book(world.company, 2024, world.analyst, case_sha256=seen)
+
+
+def test_an_advance_that_was_entered_is_not_booked_again(world):
+    world.publish_advance_data(cases.load(ROSS))
+    ledger.enter_advance(
+        world.company,
+        2024,
+        "PD",
+        Decimal(7),
+        world.analyst,
+        due=date(2024, 6, 30),
+        note="Paid before",
+    )
+    result = world.book_advances(2024)
+    assert (booked(world, 2024, "PD"), len(booked(world, 2024, "RT"))) == (["7.00"], 6)
+    assert not estimate(world.company, 2024).is_to_book
+    ledger.reverse(result.entries.first(), world.analyst, reason="Wrong")
+    assert estimate(world.company, 2024).differences == {("RT", 1): Decimal("-97271.96")}
+
+
+def test_a_hundredfold_slip_is_not_booked_unseen(world):
+    world.publish_advance_data(cases.load(ROSS, {"provisional.revenue": "1127984580"}))
+    with pytest.raises(Refused, match="more than twice as much"):
+        world.book_advances(2024)
 
 
 def test_a_blank_forecast_is_not_booked_as_zero(world):

@@ -125,7 +125,7 @@ def test_the_pages_record_a_payment_and_show_what_is_overdue(world, as_user, bal
     assert "changed after you opened" in text_of(analyst.post(url, form))
 
     clerk = as_user(world.clerk)
-    assert "20,000.00 € Overdue" in text_of(clerk.get("/ledger/", follow=True))
+    assert "20,000.00 € Overdue, in either direction" in text_of(clerk.get("/ledger/", follow=True))
     workbook = open_workbook(downloaded(clerk.get(f"/ledger/{world.company.pk}/schedule.xlsx")))
     assert ["Total", 35270.04, 1300.5, 33969.54] in rows_of(workbook["Payment schedule"])
     assert (workbook["Payments"]["F4"].value, workbook["Payments"]["F4"].data_type) == (

@@ -360,7 +360,9 @@ def test_agreeing_to_replace_one_offer_replaces_no_other(world, seller):
 def test_a_few_offers_do_not_retire_a_long_list(world, seller):
     def market(numbers):
         return offers.upload(
-            world, {f"{number}.xml": offers.xml(f"N{number}") for number in numbers}, as_market=True
+            world,
+            {f"{number}.xml": offers.xml(f"N{number}X") for number in numbers},
+            as_market=True,
         )
 
     market(range(14))

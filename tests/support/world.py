@@ -151,7 +151,7 @@ class World:
             },
         )
         if given.get("company.takes_advances"):
-            advances.choose(company, case.year, self.signer_of(company), takes_advances=True)
+            advances.choose(company, case.year, self.analyst, takes_advances=True)
 
     def book_advances(self, year, company=None):
         company = company or self.company

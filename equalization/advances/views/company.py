@@ -89,20 +89,16 @@ class CompanyView(OfCompanyView):
         context: dict[str, Any] = {
             "estimate": current,
             "items": [item for item in items(alike) if item.charge.kind == Entry.Kind.ADVANCE],
-            "may_choose": self.user.is_analyst or self.user.may_submit_for(self.company),
+            "may_choose": self.user.is_analyst
+            or (self.user.may_submit_for(self.company) and not current.in_ledger["PD"]),
         }
         if "result" in kwargs:
             context |= self.booked(self.stored) | {"replaced": self.stored != current.booked}
-        elif (
-            self.user.is_analyst
-            and current.calculation
-            and not current.obstacle
-            and ((entries := services.to_book(current)) or current.is_to_book)
-        ):
+        elif self.user.is_analyst and current.calculation and current.is_to_book:
             sources = current.calculation.sources
             context |= self.explained(
                 current.calculation.result, sources.tariffs, sources.drew_on
-            ) | {"to_book": entries, "is_preview": True}
+            ) | {"to_book": services.to_book(current), "is_preview": True}
         elif current.booked:
             context |= self.booked(current.booked)
         return self.page("advances/company.html", **context)
@@ -151,7 +147,11 @@ class BookView(OfCompanyView, ActionView):
 
     def act(self) -> str:
         services.book(
-            self.company, self.year, self.user, case_sha256=self.request.POST.get("case", "")
+            self.company,
+            self.year,
+            self.user,
+            case_sha256=self.request.POST.get("case", ""),
+            despite_doubt="despite_doubt" in self.request.POST,
         )
         messages.success(self.request, _("The advances are booked."))
         return self.back_url()
