@@ -76,6 +76,43 @@ def _bars(movements: Sequence[Movement], spans: Sequence[tuple[Fraction, Fractio
 
 
 @dataclass(frozen=True)
+class Plot:
+    """Series of points over the same labels, such as months."""
+
+    labels: Sequence[object]
+    series: Sequence[tuple[Text, Sequence[Decimal]]]
+
+    @property
+    def axis(self) -> "Axis":
+        return Axis.covering(
+            [Decimal(0), *(value for _, values in self.series for value in values)]
+        )
+
+    @property
+    def places(self) -> list[tuple[object, str]]:
+        return [
+            (label, f"{(position + 0.5) / len(self.labels):.2%}")
+            for position, label in enumerate(self.labels)
+        ]
+
+    @property
+    def lines(self) -> list[list[tuple[str, str, str, str]]]:
+        """For each series and point: where it is, and where the point before it is."""
+        axis, across = self.axis, [place for _, place in self.places]
+        series = [
+            list(zip(across, map(axis.down, values), strict=True)) for _, values in self.series
+        ]
+        return [
+            [(*point, *before) for point, before in zip(points, points[:1] + points, strict=False)]
+            for points in series
+        ]
+
+    @property
+    def rows(self) -> list[tuple[object, ...]]:
+        return list(zip(self.labels, *(values for _, values in self.series), strict=True))
+
+
+@dataclass(frozen=True)
 class Share:
     """A part of a stacked bar."""
 

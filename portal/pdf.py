@@ -10,6 +10,9 @@ from portal.text import Text
 
 _FONT = "fonts/Titillium_Web/titillium-web-v10-latin-ext_latin-{}.ttf"
 _INK, _BLUE, _GREY, _AMBER = "#17324d", "#0059b3", "#51606f", "#6b3e00"
+_NOT_IN_THE_FONT = str.maketrans(
+    {"\r": "", "\t": " ", "Δ": "Delta ", "Ω": "Omega", "Φ": "Phi", "≤": "<="}
+)
 Words = str | Text
 
 
@@ -92,4 +95,4 @@ class Document(FPDF):
 
 
 def _printable(words: Words) -> str:
-    return str(words).replace("\r", "").replace("\t", " ")
+    return str(words).translate(_NOT_IN_THE_FONT)

@@ -28,6 +28,7 @@ INSTALLED_APPS = [
     "equalization.campaign",
     "equalization.deadlines",
     "equalization.ledger",
+    "equalization.losses",
     "equalization.declarations",
     "equalization.settlement",
     "equalization.review",
@@ -47,6 +48,8 @@ INSTALLED_APPS = [
     "django_htmx",
     "django_tables2",
 ]
+
+DECLARATION_KINDS = ["equalization.declarations.revenue.Revenue", "equalization.losses.kind.Losses"]
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",

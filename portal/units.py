@@ -19,6 +19,7 @@ class Unit(StrEnum):
     EURO_PER_YEAR = "euro/year"
     EURO_PER_KW = "euro/kW"
     EURO_PER_KWH = "euro/kWh"
+    EURO_PER_MWH = "euro/MWh"
     EURO_PER_SMC = "euro/Smc"
     PERCENT = "percent"
     RATIO = "ratio"
@@ -52,6 +53,7 @@ _LABELS = {
     Unit.EURO_PER_YEAR: Text("€/year"),
     Unit.EURO_PER_KW: Text.verbatim("€/kW"),
     Unit.EURO_PER_KWH: Text.verbatim("€/kWh"),
+    Unit.EURO_PER_MWH: Text.verbatim("€/MWh"),
     Unit.EURO_PER_SMC: Text.verbatim("€/Smc"),
     Unit.PERCENT: Text.verbatim("%"),
     Unit.RATIO: Text.verbatim(""),

@@ -15,6 +15,7 @@ urlpatterns = [
     path("advances/", include("equalization.advances.urls")),
     path("ledger/", include("equalization.ledger.urls")),
     path("campaign/", include("equalization.campaign.urls")),
+    path("losses/", include("equalization.losses.urls")),
     path("notices/", NoticesView.as_view(), name="notices"),
     path("offers/", include("offers.urls")),
     path("offer-parameters/", include("offers.parameters.urls")),

@@ -12,10 +12,12 @@ from django.utils import timezone
 from equalization.advances import importing
 from equalization.advances.workspace import AdvanceWorkspace
 from equalization.campaign.services import Action, start_batch
+from equalization.losses import filling
+from equalization.losses.workspace import LossWorkspace
 from equalization.tariffs import services as tariffs
 from offers.models import OfferVersion
 from offers.parameters.workspace import ParameterWorkspace
-from tests.support import cases, offers
+from tests.support import cases, losses, offers
 
 STAFF = {"signer", "clerk"}  # Of the company that owns the objects below.
 ANALYST = {"analyst"}
@@ -116,6 +118,23 @@ MATRIX = [
     ("advance-data:close", "advance_draft", ANALYST, ANALYST),
     ("advance-data:revise", "advance_data", NOBODY, ANALYST),
     ("advance-data:discard", "advance_draft", NOBODY, ANALYST),
+    ("losses:index", "", ANALYST, NOBODY),
+    ("losses:year", "2016", ANALYST, NOBODY),
+    ("losses:parameters", "2016", NOBODY, ANALYST),
+    ("losses:grant", "2016 company", NOBODY, ANALYST),
+    ("losses:start", "2016", NOBODY, ANALYST),
+    ("losses:progress", "2016 loss_run", ANALYST, NOBODY),
+    ("losses:book", "2016 loss_run", NOBODY, ANALYST),
+    ("losses:workbook", "2016 loss_run", ANALYST, NOBODY),
+    ("losses:flows", "loss_draft", STAFF, STAFF),
+    ("losses:flows", "draft", NOBODY, NOBODY),
+    ("losses:curves", "loss_draft", STAFF, STAFF),
+    ("losses:curves", "losses", NOBODY, NOBODY),
+    ("losses:curve-upload", "loss_draft curve_upload", STAFF, STAFF),
+    ("declarations:result", "losses", STAFF | ANALYST, NOBODY),
+    ("review:screen", "losses", ANALYST, ANALYST),
+    ("tariffs:overview", "loss_parameters", DISTRIBUTORS | ANALYST, NOBODY),
+    ("tariffs:overview", "grant", STAFF | ANALYST, NOBODY),
     ("tariffs:index", "", ANALYST, NOBODY),
     ("tariffs:year", "2024", ANALYST, NOBODY),
     ("tariffs:open", "", NOBODY, ANALYST),
@@ -201,7 +220,16 @@ def objects(world):
     advances = world.book_advances(2022)
     advance_draft = AdvanceWorkspace.open_for(world.company, 2022, world.analyst).version
 
+    loss_parameters = losses.publish_parameters(world, {"price.01.F1": 50})
+    loss_draft = world.draft({}, 2017, kind="losses")
+
     return SimpleNamespace(
+        loss_parameters=loss_parameters.pk,
+        grant=losses.publish_parameters(world, {"improvement.south": 1}, company=world.company).pk,
+        losses=losses.declare(world, world.company, losses.UC3_CASE).pk,
+        loss_run=losses.run(world).pk,
+        loss_draft=loss_draft.pk,
+        curve_upload=filling.receive(LossWorkspace(loss_draft, world.clerk), losses.SOUTH, []).pk,
         advances=advances.pk,
         advance_data=advances.version_id,
         advance_draft=advance_draft.pk,

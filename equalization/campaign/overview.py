@@ -11,8 +11,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from equalization.deadlines.models import Calendar
+from equalization.declarations.kinds import kinds
 from equalization.declarations.models import DECLARATION, Submission
-from equalization.declarations.records import Records
 from equalization.declarations.selectors import Standing, standings
 from equalization.ledger.selectors import ZERO
 from equalization.rules.periods import period_of
@@ -105,11 +105,14 @@ class Flow:
 
 
 class Overview:
-    def __init__(self, year: int) -> None:
+    def __init__(self, year: int, kind: str = DECLARATION) -> None:
         self.year, self.calendar = year, Calendar.of(year)
-        versions = Version.objects.filter(dossier__kind=DECLARATION, dossier__year=year)
+        versions = Version.objects.filter(dossier__kind=kind, dossier__year=year)
         by_company = {each.version.dossier.company_id: each for each in standings(versions)}
-        records, is_past_due = Records([year]), timezone.localdate() > self.calendar.data_due
+        records, is_past_due = (
+            kinds()[kind].calculator([year]),
+            timezone.localdate() > self.calendar.data_due,
+        )
         self.lines = []
         for company in Company.objects.distributors():
             standing = by_company.get(company.pk)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import cast
 
 from equalization.declarations.effects import Effect
+from equalization.declarations.kinds import Calculator
 from equalization.declarations.models import Submission
-from equalization.declarations.records import Records
 from equalization.declarations.services import subject
 from equalization.rules.settlement import Settlement
 from equalization.settlement.calculation import Calculation, store
@@ -18,9 +18,9 @@ from portal.text import Text
 _KEPT = ("result", "job", "to_book", "at_stake", "state", "preliminary_by", "preliminary_at")
 
 
-def calculate(submission: Submission, records: Records) -> Calculation:
+def calculate(submission: Submission, calculator: Calculator) -> Calculation:
     """All the slow work, so that `keep` holds its locks briefly."""
-    calculation = records.calculate(submission.version)
+    calculation = calculator.calculate(submission.version)
     for amount in calculation.result.amounts.values():
         Result._meta.get_field("balance").get_prep_value(amount)  # Refuses what cannot be stored.
     return calculation

@@ -2,6 +2,7 @@
 
 from equalization.declarations.effects import Effect
 from equalization.declarations.exports import Fact, result_facts, who_and_when
+from equalization.declarations.kinds import kind_of
 from equalization.declarations.models import Submission
 from equalization.rules.case import INVENTED_TARIFFS
 from equalization.rules.outcomes import direction
@@ -16,7 +17,8 @@ from portal.units import euro, unsigned_euro
 def receipt(submission: Submission, schema: Schema) -> bytes:
     version = submission.version
     document = Document(
-        Text("Receipt of the declaration {year}", year=submission.year), submission.company.name
+        Text("Receipt: {title} {year}", title=schema.title, year=submission.year),
+        submission.company.name,
     )
     handed_in = Text("Opened by the Cassa") if submission.opened_by_cassa else Text("Submitted by")
     facts: list[Fact] = [
@@ -48,11 +50,13 @@ def receipt(submission: Submission, schema: Schema) -> bytes:
 
 
 def statement(submission: Submission, result: Result) -> bytes:
-    document = Document(Text("Equalization {year}", year=submission.year), submission.company.name)
+    document = Document(result.case.title, submission.company.name)
     if result.invented_tariffs:
         document.alert(INVENTED_TARIFFS)
     if not (submission.is_approved and submission.result == result):
         document.alert(Text("This result is not approved, so nothing is due on it."))
+    elif caveat := kind_of(result.version.dossier).caveat(result):
+        document.alert(caveat)
     settlement, effect = result.settlement, Effect.of(result.settlement, submission.corrects)
     document.heading(
         Text("{first}: {second}", first=direction(effect.total), second=unsigned_euro(effect.total))
@@ -111,6 +115,8 @@ def statement(submission: Submission, result: Result) -> bytes:
             widths=(2, 9, 3),
             aligns="LLR",
         )
+    for note in result.case.notes:
+        document.paragraph(note)
     document.heading(Text("Replay"))
     document.facts([*result_facts(result), (Text("SHA-256 of the case"), result.case_sha256)])
     return document.to_bytes()

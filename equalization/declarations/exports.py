@@ -4,7 +4,8 @@ from datetime import datetime
 
 from django.utils import timezone
 
-from equalization.declarations.models import Submission
+from equalization.declarations.kinds import kind_of
+from equalization.declarations.models import DECLARATION, Submission
 from equalization.settlement.models import Result
 from equalization.settlement.workbook import settlement_workbook
 from equalization.tariffs.selectors import schema_of
@@ -18,7 +19,8 @@ Fact = tuple[Text, str | Text]
 def file_stem(version: Version) -> str:
     dossier = version.dossier
     assert dossier.company is not None
-    return f"perequa-{dossier.year}-{dossier.company.vat_number}-v{version.number}"
+    about = "" if dossier.kind == DECLARATION else f"-{dossier.kind}"
+    return f"perequa{about}-{dossier.year}-{dossier.company.vat_number}-v{version.number}"
 
 
 def who_and_when(user: User | None, at: datetime | None) -> str:
@@ -55,6 +57,8 @@ def result_facts(result: Result) -> list[Fact]:
             *calculation_facts(result),
         ]
     facts.append((Text("State"), str(submission.get_state_display())))
+    if caveat := kind_of(result.version.dossier).caveat(result):
+        facts.append((Text("Notes"), caveat))
     if submission.decided_at:
         facts.append(
             (Text("Decided by"), who_and_when(submission.decided_by, submission.decided_at))

@@ -33,10 +33,6 @@ class Records:
             (each.version.dossier.company_id, each.year): each.result for each in approved
         }
 
-    @classmethod
-    def of(cls, dossier: Dossier) -> "Records":
-        return cls([dossier.year], dossier.company)
-
     def approved(self, company: int | None, year: int) -> Result | None:
         return self._approved.get((company, year))
 
@@ -84,7 +80,3 @@ class Records:
         )
         settlement = settle(case)
         return Calculation(version, sources, case, settlement, settlement.balance)
-
-
-def is_stale(submission: Submission) -> bool:
-    return Records.of(submission.version.dossier).is_stale(submission)

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 from django.db.models import QuerySet
 
+from equalization.declarations.kinds import kind_of, kinds
 from equalization.declarations.models import DECLARATION, Submission, SubmissionQuerySet
-from equalization.rules.declaration_checks import Declared, check_declaration
-from equalization.tariffs.selectors import tariffs_in_force
 from portal.companies.models import Company, User
 from portal.tables.checks import Finding
 from portal.tables.definitions import Values
@@ -16,21 +15,23 @@ from portal.tables.models import Dossier, Version
 def versions_visible_to(user: User) -> QuerySet[Version]:
     """A draft is the company's own business until it is submitted."""
     versions = Version.objects.filter(
-        dossier__kind=DECLARATION, dossier__company__in=Company.objects.visible_to(user)
+        dossier__kind__in=kinds(), dossier__company__in=Company.objects.visible_to(user)
     )
     return versions.frozen() if user.is_analyst else versions
 
 
-def submissions_of(year: int) -> SubmissionQuerySet:
-    return Submission.objects.filter(
-        version__dossier__kind=DECLARATION, version__dossier__year=year
-    )
+def submissions_of(year: int, kind: str = DECLARATION) -> SubmissionQuerySet:
+    return Submission.objects.filter(version__dossier__kind=kind, version__dossier__year=year)
 
 
-def standing_submission(company: Company | None, year: int) -> Submission | None:
+def standing_submission(
+    company: Company | None, year: int, kind: str = DECLARATION
+) -> Submission | None:
     """The year's approved declaration, or else the one that awaits review."""
     submissions = (
-        submissions_of(year).filter(version__dossier__company=company).select_related("version")
+        submissions_of(year, kind)
+        .filter(version__dossier__company=company)
+        .select_related("version")
     )
     return submissions.approved().last() or submissions.undecided().last()
 
@@ -49,16 +50,13 @@ def undecided_submission(dossier: Dossier) -> Submission | None:
 
 
 def last_year_of(dossier: Dossier) -> Version | None:
-    submission = standing_submission(dossier.company, dossier.year - 1)
+    submission = standing_submission(dossier.company, dossier.year - 1, dossier.kind)
     return submission.version if submission else None
 
 
 def findings(dossier: Dossier, values: Values) -> list[Finding]:
     last_year = last_year_of(dossier)
-    parameters = tariffs_in_force(dossier.company, dossier.year).values
-    return check_declaration(
-        Declared(dossier.year, values, last_year.values if last_year else {}, parameters)
-    )
+    return kind_of(dossier).findings(dossier, values, last_year.values if last_year else {})
 
 
 @dataclass

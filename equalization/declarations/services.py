@@ -4,9 +4,8 @@ from django.db import transaction
 from django.urls import reverse
 
 from equalization.declarations import selectors
+from equalization.declarations.kinds import kind_of, kinds
 from equalization.declarations.models import DECLARATION, Submission
-from equalization.rules.declaration_checks import has_points
-from equalization.rules.periods import period_of
 from portal.companies.models import Company, User
 from portal.errors import Refused
 from portal.jobs.models import Job
@@ -21,21 +20,26 @@ ATTESTATION = Text(
     "I declare that these figures are true and complete, that they agree with the company's records, and that I am entitled to submit them."
 )
 UNDER_REVIEW = Text("The Cassa is reviewing another version of this year. Wait for its decision.")
-NO_POINTS = Text("No withdrawal points are declared: fill in the volumes first.")
 
 
 def subject(version: Version) -> Text:
-    """How the audit log names a version."""
-    return Text(
-        "declaration {year}, version {number}", year=version.dossier.year, number=version.number
-    )
+    return kind_of(version.dossier).subject(version)
 
 
 @transaction.atomic
-def start(company: Company, year: int, user: User) -> Version:
+def start(company: Company, year: int, user: User, kind: str = DECLARATION) -> Version:
     """The first draft of the year, or the latest version if the year is already under way."""
-    period_of(year)
-    dossier = tables.dossier_for(DECLARATION, year, company)
+    years = kinds()[kind].years
+    if year not in years:
+        raise Refused(
+            Text(
+                "The rules cover the years {first} to {last}, not {year}.",
+                first=years[0],
+                last=years[-1],
+                year=year,
+            )
+        )
+    dossier = tables.dossier_for(kind, year, company)
     dossier.lock()
     if latest := dossier.versions.last():
         return latest
@@ -82,8 +86,8 @@ def submit(draft: Version, user: User, *, revision: int, reason: str = "") -> Su
 
 
 def obstacle_to_submitting(draft: Version) -> Text | None:
-    if not has_points(draft.values):
-        return NO_POINTS
+    if obstacle := kind_of(draft.dossier).obstacle(draft.values):
+        return obstacle
     if selectors.undecided_submission(draft.dossier):
         return UNDER_REVIEW
     approved = selectors.approved_submission(draft.dossier)

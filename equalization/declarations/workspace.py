@@ -1,14 +1,12 @@
 from functools import cached_property
-from typing import cast
+from typing import Any, Self, cast
 
 from django.db.models import QuerySet
-from django.urls import reverse
 
 from equalization.declarations import selectors
 from equalization.declarations.effects import Effect
+from equalization.declarations.kinds import Kind, calculator_for, kind_of
 from equalization.declarations.models import Submission
-from equalization.declarations.records import ALLOWED_REVENUE, DEDUCTION_STARTED, Records
-from equalization.rules.periods import period_of
 from equalization.rules.settlement import Settlement
 from equalization.settlement.calculation import Calculation
 from equalization.settlement.models import Result
@@ -25,15 +23,25 @@ class DeclarationWorkspace(Workspace):
     namespace = "declarations"
     frame = "declarations/frame.html"
     aside = "declarations/estimate.html"
+    # Templates that a kind adds: to the side menu, to the top of a draft, and to a result.
+    own_steps = own_start = own_result = ""
     roles = (Role.DISTRIBUTOR, Role.ANALYST)
 
     @classmethod
     def versions_visible_to(cls, user: User) -> QuerySet[Version]:
         return selectors.versions_visible_to(user)
 
+    @classmethod
+    def of(cls, version: Version, user: User) -> Self:
+        return cast(Self, kind_of(version.dossier).workspace(version, user))
+
     @property
     def schema(self) -> Schema:
-        return period_of(self.dossier.year).declaration
+        raise NotImplementedError("`of` gives the workspace of the version's kind.")
+
+    @property
+    def kind(self) -> Kind:
+        return kind_of(self.dossier)
 
     @property
     def user_is_editor(self) -> bool:
@@ -87,7 +95,7 @@ class DeclarationWorkspace(Workspace):
 
     @cached_property
     def estimate(self) -> Calculation:
-        return Records.of(self.dossier).calculate(self.version)
+        return calculator_for(self.dossier).calculate(self.version)
 
     @property
     def estimated_effect(self) -> Effect:
@@ -97,13 +105,13 @@ class DeclarationWorkspace(Workspace):
         """Each input links to its cell, in this version or in the tariffs that were used, or to its record."""
         publications = result.tariffs.publications
         homes = [self, *(TariffWorkspace(each.version, self.user) for each in publications)]
-        ledger = (
-            f"{reverse('ledger:company', args=[self.dossier.company_id])}#year-{self.dossier.year}"
-        )
-        links = dict.fromkeys(["settled.PD", "settled.RT"], ledger)
-        held = result.tariffs.values
-        for address in (DEDUCTION_STARTED, ALLOWED_REVENUE):
-            if result.case.parameters.get(address) != held.get(address):
-                links[address] = f"{self.url('stored-result', result.pk)}#replay"
-        origin_of = origins(result.case, homes, links)
+        origin_of = origins(result.case, homes, self.links(result))
         return [Account(outcome, origin_of) for outcome in result.settlement.outcomes]
+
+    def links(self, result: Result) -> dict[str, str]:
+        """For the inputs that stand in no grid."""
+        return {}
+
+    def about(self, result: Result) -> dict[str, Any]:
+        """What this kind adds to the context of a result's page."""
+        return {}

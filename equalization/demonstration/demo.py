@@ -3,14 +3,14 @@
 It is played through the real services, with the clock set back to each event's day.
 """
 
-from datetime import date, datetime, time, timedelta
+from datetime import date, timedelta
 
-import time_machine
 from django.utils import timezone
 
 from equalization.deadlines.models import Calendar
-from equalization.demonstration import figures
+from equalization.demonstration import figures, losses
 from equalization.demonstration.cast import CAST, Stage
+from equalization.demonstration.clock import on
 from equalization.demonstration.filing import Filing, publish_tariffs
 from equalization.ledger import services as ledger
 from equalization.ledger.models import Entry
@@ -24,14 +24,11 @@ OPEN_YEAR = 2025
 _LATE_PAYER, _CORRECTED = 1, 3  # Places in the cast.
 
 
-def _on(day: date) -> time_machine.travel:
-    return time_machine.travel(datetime.combine(day, time(10), timezone.get_current_timezone()))
-
-
 def load() -> None:
     today = timezone.localdate()
     demo_support.account("analyst2", "Responsabile della Cassa", Role.ANALYST)
     companies = _companies()
+    losses.load([(profile, *owners) for (profile, _), owners in zip(CAST, companies, strict=True)])
     _open_calendar(today).save()
     for year in (*CLOSED_YEARS, OPEN_YEAR, OPEN_YEAR + 1):
         filings = [
@@ -39,7 +36,7 @@ def load() -> None:
             for (profile, _), (company, signer) in zip(CAST, companies, strict=True)
         ]
         stages = [stage if year == OPEN_YEAR else Stage.APPROVED for _, stage in CAST]
-        with _on(date(year, 1, 20)):
+        with on(date(year, 1, 20)):
             publish_tariffs(year, None, figures.national_tariffs(year))
             for position, (filing, stage) in enumerate(zip(filings, stages, strict=True)):
                 filing.publish_tariffs(
@@ -52,7 +49,7 @@ def load() -> None:
         if year in CLOSED_YEARS:
             _close(filings, corrected=year == CLOSED_YEARS[-1])
         elif year == OPEN_YEAR:
-            with _on(today - timedelta(15)):
+            with on(today - timedelta(15)):
                 for filing, stage in zip(filings, stages, strict=True):
                     filing.reach(stage)
     _pay(today, late_payer=companies[_LATE_PAYER][0])
@@ -96,13 +93,13 @@ def _open_calendar(today: date) -> Calendar:
 
 def _close(filings: list[Filing], *, corrected: bool) -> None:
     calendar = Calendar.of(filings[0].year)
-    with _on(calendar.data_due - timedelta(5)):
+    with on(calendar.data_due - timedelta(5)):
         submissions = [filing.declare() for filing in filings]
-    with _on(calendar.final_on):
+    with on(calendar.final_on):
         for filing, submission in zip(filings, submissions, strict=True):
             filing.approve(submission)
     if corrected:
-        with _on(calendar.final_on + timedelta(20)):
+        with on(calendar.final_on + timedelta(20)):
             filings[_CORRECTED].approve(filings[_CORRECTED].correct())
 
 
@@ -116,7 +113,7 @@ def _pay(today: date, late_payer: Company) -> None:
     for item in due:
         if item is not unpaid:
             amount = round(abs(item.outstanding) / (2 if item is partly else 1), 2)
-            with _on(item.charge.day):
+            with on(item.charge.day):
                 ledger.pay(
                     item.charge,
                     amount,

@@ -11,12 +11,12 @@ from equalization.declarations import services as declarations
 from equalization.declarations.models import Submission
 from equalization.demonstration import figures
 from equalization.demonstration.cast import Stage
+from equalization.demonstration.clock import run_jobs
 from equalization.demonstration.figures import Distributor, Figures
 from equalization.review import services as review
 from equalization.tariffs import services as tariffs
 from portal import demo_support
 from portal.companies.models import Company, User
-from portal.jobs.running import execute
 from portal.tables import services as tables
 from portal.tables.models import Version
 
@@ -136,8 +136,7 @@ class Filing:
             },
         )
         submission = declarations.submit(draft, self.signer, revision=draft.revision, reason=reason)
-        assert submission.job_id is not None
-        execute(submission.job_id)
+        run_jobs()
         submission.refresh_from_db()
         return submission
 

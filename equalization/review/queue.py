@@ -8,10 +8,12 @@ import django_tables2 as tables
 from django.db.models import Q, QuerySet
 from django.http import QueryDict
 from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 
+from equalization.declarations.kinds import kind_of, kinds
 from equalization.declarations.models import Submission
-from equalization.rules.periods import YEARS
 from portal.units import euro
 
 UNDECIDED = "undecided"
@@ -41,6 +43,11 @@ class QueueTable(tables.Table):  # type: ignore[misc]
         order_by = ("-at_stake", "submitted")
         empty_text = _("No declarations match these filters.")
 
+    def render_year(self, record: Submission) -> SafeString:
+        return format_html(
+            "{}<small>{}</small>", record.year, kind_of(record.version.dossier).title
+        )
+
     def render_at_stake(self, value: Decimal) -> str:
         return euro(value)
 
@@ -53,7 +60,16 @@ class QueueFilter(django_filters.FilterSet):  # type: ignore[misc]
     year = django_filters.ChoiceFilter(
         "version__dossier__year",
         label=_("Year"),
-        choices=[(year, year) for year in YEARS],
+        choices=lambda: [
+            (year, year)
+            for year in sorted({year for kind in kinds().values() for year in kind.years})
+        ],
+        empty_label=_("All"),
+    )
+    kind = django_filters.ChoiceFilter(
+        "version__dossier__kind",
+        label=_("Declaration"),
+        choices=lambda: [(key, str(kind.title)) for key, kind in kinds().items()],
         empty_label=_("All"),
     )
     state = django_filters.ChoiceFilter(

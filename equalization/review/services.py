@@ -5,8 +5,8 @@ from django.utils import timezone
 
 from equalization.deadlines.models import Calendar
 from equalization.declarations import selectors
+from equalization.declarations.kinds import is_stale, kind_of
 from equalization.declarations.models import Submission
-from equalization.declarations.records import is_stale
 from equalization.declarations.services import announce, queue_calculation, subject
 from equalization.ledger import services as ledger
 from equalization.rules.advance_tables import FIRST_ROSS_YEAR
@@ -18,10 +18,14 @@ from portal.tables.models import Version
 from portal.text import Text
 
 
+def _books(submission: Submission) -> bool:
+    return kind_of(submission.version.dossier).books_on_approval
+
+
 def obstacle_to_publishing(submission: Submission) -> Text | None:
     if submission.is_being_computed:
         return Text("The calculation is still running.")
-    if submission.result is None or not submission.result.amounts:
+    if submission.result is None or (_books(submission) and not submission.result.amounts):
         return Text("There is no result yet.")
     if is_stale(submission):
         return Text(
@@ -57,7 +61,11 @@ def obstacle_to_approval(
         return Text(
             "A mechanism is waiting for tariffs. Publish them and recompute first, or choose to approve RT alone."
         )
-    if not submission.result.complete and not may_be_approved_in_part(submission):
+    if (
+        _books(submission)
+        and not submission.result.complete
+        and not may_be_approved_in_part(submission)
+    ):
         return Text("A mechanism is waiting for tariffs. Publish them and recompute first.")
     if Calendar.of(submission.year).four_eyes:
         if not submission.is_preliminary:
@@ -122,7 +130,8 @@ def approve(
         Text("Approved {subject}", subject=subject(submission.version)),
         note,
     )
-    ledger.book_result(submission.result, analyst, submission.reason)
+    if _books(submission):
+        ledger.book_result(submission.result, analyst, submission.reason)
 
 
 @transaction.atomic

@@ -8,8 +8,8 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from equalization.declarations.models import Submission
-from equalization.declarations.records import Records
+from equalization.declarations.kinds import kinds
+from equalization.declarations.models import DECLARATION, Submission
 from equalization.declarations.selectors import standing_submission
 from equalization.declarations.views.results import SubmittedView
 from equalization.review import services
@@ -40,8 +40,16 @@ class QueueView(ListingView):
         invented = self.object_list.filter(result__invented_tariffs=True).exists()
         context = dict(super().get_context_data(invented=invented, **kwargs))
         shown = [row.record for row in context["table"].paginated_rows if row.record.awaits_review]
-        records = Records({each.year for each in shown})
-        return context | {"stale": [each.pk for each in shown if records.is_stale(each)]}
+        calculators = {
+            key: kind.calculator({each.year for each in shown})
+            for key, kind in kinds().items()
+            if any(each.version.dossier.kind == key for each in shown)
+        }
+        return context | {
+            "stale": [
+                each.pk for each in shown if calculators[each.version.dossier.kind].is_stale(each)
+            ]
+        }
 
 
 class ScreenView(SubmittedView):
@@ -82,6 +90,8 @@ class ScreenView(SubmittedView):
             services.publish_preliminary(self.submission, self.user, **seen)
             return _("The preliminary result is published.")
         services.approve(self.submission, self.user, **seen, in_part=answers["in_part"])
+        if not self.workspace.kind.books_on_approval:
+            return _("The figures are approved. The national run settles the amount.")
         if answers["in_part"]:
             return _("RT is approved and booked. PD waits for its tariffs.")
         return _("The declaration is approved, and booked in the ledger.")
@@ -101,7 +111,9 @@ class ScreenView(SubmittedView):
             and not services.obstacle_to_publishing(submission),
             oddities=[
                 oddity for of, oddity in cross_checks(submission.year).oddities if of == submission
-            ],
+            ]
+            if workspace.dossier.kind == DECLARATION
+            else None,
             comparison=self.comparison(),
             grids=[
                 grid for section in workspace.schema.sections for grid in grids(workspace, section)
@@ -112,7 +124,7 @@ class ScreenView(SubmittedView):
     def comparison(self) -> list[tuple[Balance, Decimal | None]]:
         """Each computed mechanism beside its amount of the year before."""
         dossier = self.workspace.dossier
-        last_year = standing_submission(dossier.company, dossier.year - 1)
+        last_year = standing_submission(dossier.company, dossier.year - 1, dossier.kind)
         if self.result is None or last_year is None or last_year.result is None:
             return []
         before = last_year.result.amounts

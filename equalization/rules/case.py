@@ -1,10 +1,11 @@
 """A case: one JSON document with every input of a calculation."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, Self
+from functools import partial
+from typing import Any, ClassVar, Self
 
 import msgspec
 
@@ -13,11 +14,12 @@ from equalization.rules.periods import YEARS, Period, period_of
 from portal.errors import BadInput, Problem, Refused, excerpt
 from portal.exact import exact_text
 from portal.files.documents import parse_decimal_text, parse_json
-from portal.tables.definitions import Cell, Schema, Values
+from portal.tables.definitions import Cell, Schema, Section, Values
 from portal.text import Text
 
 FORMAT = 1
 SETTLEMENT, ADVANCES = "settlement", "advances"
+NO_SUCH_ADDRESS = Text("There is no such address.")
 INVENTED_TARIFFS = Text(
     "Invented tariffs: these amounts are a demonstration, and nobody owes them."
 )
@@ -32,6 +34,33 @@ class Case:
     company: str = ""
     invented_tariffs: bool = False
     kind: str = SETTLEMENT
+    # What every export says about it, and the keyed figures that a workbook names.
+    notes: ClassVar[tuple[Text, ...]] = ()
+    named_figures: ClassVar[tuple[str, ...]] = ()
+
+    @property
+    def title(self) -> Text:
+        return (
+            Text("Equalization {year}", year=self.year)
+            if self.kind == SETTLEMENT
+            else Text("Advances {year}", year=self.year)
+        )
+
+    @property
+    def parameter_sections(self) -> tuple[Section, ...]:
+        period = self.period
+        if self.kind == SETTLEMENT:
+            return (
+                *period.national_tariffs.sections,
+                *period.company_tariffs.sections,
+                period.from_records[0],
+            )
+        return (
+            *period.national_tariffs.sections,
+            period.company_tariffs.sections[-1],
+            period.for_advances,
+            *period.from_records[1:],
+        )
 
     @property
     def period(self) -> Period:
@@ -78,14 +107,19 @@ class Case:
     def from_bytes(cls, content: bytes) -> Self:
         """Read a case file, or raise `BadInput` with every problem in it."""
         document = parse_json(content)
-        problems = _header_problems(document)
-        try:
-            year = _year(document)
-        except Refused as refusal:
-            raise BadInput([*problems, Problem("year", refusal.reason)]) from None
+        problems = header_problems(document, [SETTLEMENT, ADVANCES])
+        year = read_year(document, period_of, problems)
         kind = ADVANCES if document.get("kind") == ADVANCES else SETTLEMENT
-        parameters = _read_map(document, "parameters", kind, year, problems)
-        values = _read_map(document, "values", kind, year, problems)
+        parameters, values = (
+            read_map(
+                document.get(name),
+                name,
+                _cells(name, kind, year),
+                problems,
+                partial(_why_unknown, name=name, kind=kind, year=year),
+            )
+            for name in ("parameters", "values")
+        )
         if problems:
             raise BadInput(problems)
         company = document.get("company", "")
@@ -101,13 +135,15 @@ def _schema(kind: str, year: int) -> Schema:
     )
 
 
-def _header_problems(document: Mapping[str, Any]) -> list[Problem]:
+def header_problems(document: Mapping[str, Any], kinds: Sequence[str]) -> list[Problem]:
     problems = []
     if document.get("format") != str(FORMAT):
         problems.append(Problem("format", Text("It must be {value}.", value=FORMAT)))
-    if document.get("kind") not in (SETTLEMENT, ADVANCES):
+    if document.get("kind") not in kinds:
         problems.append(
-            Problem("kind", Text("It must be {value}.", value=f'"{SETTLEMENT}" | "{ADVANCES}"'))
+            Problem(
+                "kind", Text("It must be {value}.", value=" | ".join(f'"{kind}"' for kind in kinds))
+            )
         )
     if not isinstance(document.get("company", ""), str):
         problems.append(Problem("company", Text("It must be text.")))
@@ -116,11 +152,17 @@ def _header_problems(document: Mapping[str, Any]) -> list[Problem]:
     return problems
 
 
-def _year(document: Mapping[str, Any]) -> int:
+def read_year(
+    document: Mapping[str, Any], require: Callable[[int], object], problems: list[Problem]
+) -> int:
+    """Nothing more can be read without it, so a wrong one ends the reading."""
     year = document.get("year")
-    if not (isinstance(year, str) and len(year) == 4 and year.isdecimal()):
-        raise Refused(Text("It must be a year, such as 2024."))
-    period_of(int(year))
+    try:
+        if not (isinstance(year, str) and len(year) == 4 and year.isdecimal()):
+            raise Refused(Text("It must be a year, such as 2024."))
+        require(int(year))
+    except Refused as refusal:
+        raise BadInput([*problems, Problem("year", refusal.reason)]) from None
     return int(year)
 
 
@@ -128,11 +170,13 @@ def _cells(name: str, kind: str, year: int) -> Mapping[str, Cell]:
     return _schema(kind, year).cells if name == "values" else period_of(year).parameter_cells
 
 
-def _read_map(
-    document: Mapping[str, Any], name: str, kind: str, year: int, problems: list[Problem]
+def read_map(
+    entries: object,
+    name: str,
+    cells: Mapping[str, Cell],
+    problems: list[Problem],
+    why_unknown: Callable[[str], Text] = lambda _: NO_SUCH_ADDRESS,
 ) -> dict[str, Decimal]:
-    cells = _cells(name, kind, year)
-    entries = document.get(name)
     if not isinstance(entries, dict):
         problems.append(Problem(name, Text("It must be an object that maps addresses to numbers.")))
         return {}
@@ -140,7 +184,7 @@ def _read_map(
     for address, entry in entries.items():
         try:
             if address not in cells:
-                raise Refused(_why_unknown(address, name, kind, year))
+                raise Refused(why_unknown(address))
             value = parse_decimal_text(entry)
             cells[address].column.check(value)
             values[address] = value
@@ -159,4 +203,4 @@ def _why_unknown(address: str, name: str, kind: str, year: int) -> Text:
             other=f"{years[0]}-{years[-1]}",
             period=year,
         )
-    return Text("There is no such address.")
+    return NO_SUCH_ADDRESS

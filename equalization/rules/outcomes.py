@@ -9,7 +9,7 @@ from portal.formulas.storage import Tree
 from portal.formulas.terms import Figure, missing_inputs, walk
 from portal.text import Text
 
-MECHANISMS = ("PD", "RT", "PM")
+MECHANISMS = ("PD", "RT", "PM", "PP")
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ One = TypeVar("One", bound=Outcome)
 class Outcomes(Generic[One]):
     outcome_class: ClassVar[type[Outcome]]
 
-    # Its roots are named by the mechanisms' codes.
+    # A mechanism's root is named by its code. Other roots are figures for information.
     tree: Tree
 
     @property
@@ -46,6 +46,7 @@ class Outcomes(Generic[One]):
         return [
             cast(One, self.outcome_class(code, cast(Figure, final)))
             for code, final in self.tree.roots.items()
+            if code in MECHANISMS
         ]
 
     @property

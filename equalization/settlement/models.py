@@ -6,6 +6,8 @@ from django.utils import timezone
 
 from equalization.rules.advances import Advances
 from equalization.rules.case import Case
+from equalization.rules.losses.case import LossCase
+from equalization.rules.losses.flows import LOSSES
 from equalization.rules.outcomes import MECHANISMS
 from equalization.rules.settlement import Settlement
 from equalization.tariffs.selectors import Tariffs
@@ -45,7 +47,9 @@ class Result(models.Model):
 
     @cached_property
     def case(self) -> Case:
-        return Case.from_bytes(self.case_file.encode())
+        return (LossCase if self.version.dossier.kind == LOSSES else Case).from_bytes(
+            self.case_file.encode()
+        )
 
     @cached_property
     def settlement(self) -> Settlement:

@@ -9,7 +9,7 @@ from equalization.rules.outcomes import Outcome
 from equalization.rules.settlement import Balance
 from portal.charts import Bar, Movement, waterfall
 from portal.formulas.explanation import Origin, Step, explain
-from portal.formulas.terms import Figure, signed_parts
+from portal.formulas.terms import Figure, Op, signed_parts
 from portal.tables.workspace import Workspace
 from portal.text import Text
 
@@ -43,6 +43,11 @@ class Account:
     @property
     def missing(self) -> list[tuple[str, Origin]]:
         return [(address, self.origin_of(address)) for address in self.outcome.missing]
+
+    @property
+    def open_levels(self) -> int:
+        """Down to the amount's own parts, past a step that only nets or turns it."""
+        return 1 if self.outcome.final.formula.op is Op.ROUNDED else 2
 
     @property
     def bars(self) -> list[Bar]:

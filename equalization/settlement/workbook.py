@@ -24,19 +24,20 @@ _RIGHT = Alignment("right", "center")
 class LiveWorkbook:
     """A summary for the caller to fill, then the inputs, the tariffs and the calculation."""
 
-    def __init__(
-        self, title: Text, case: Case, outcomes: Outcomes[Any], parameters: Iterable[Section]
-    ) -> None:
-        self.title, self.case, self.outcomes = title, case, outcomes
-        self.book = Book(f"{title} {case.company}".strip())
+    def __init__(self, case: Case, outcomes: Outcomes[Any]) -> None:
+        self.title, self.case, self.outcomes = case.title, case, outcomes
+        self.book = Book(f"{case.title} {case.company}".strip())
         self.summary = self._sheet(Text("Summary"), _SUMMARY_WIDTHS)
         inputs = self._values(Text("Inputs"), case.schema.sections, case.values)
-        inputs |= self._values(Text("Tariffs"), parameters, case.parameters)
+        inputs |= self._values(Text("Tariffs"), case.parameter_sections, case.parameters)
         self.calculation = calculation_sheet.CalculationSheet(
             self._sheet(Text("Calculation"), calculation_sheet.WIDTHS), inputs
         )
         for outcome in outcomes.computed:
             self.calculation.add(f"{outcome.code} · {outcome.title}", outcome.final)
+        for key, term in outcomes.keyed().items():
+            if key in case.named_figures:
+                self.book.define(key, self.calculation.reference(term))
         self._checked_rows: list[int] = []
 
     def _sheet(self, name: Text, widths: Sequence[int]) -> Sheet:
@@ -105,7 +106,8 @@ class LiveWorkbook:
         for label, content in [*facts, (Text("SHA-256 of the case"), self.case.sha256)]:
             sheet.add([label, content], Style.NOTE)[1].alignment = Alignment("left", "center")
         sheet.skip()
-        sheet.paragraph(NOT_OFFICIAL)
+        for note in (*self.case.notes, NOT_OFFICIAL):
+            sheet.paragraph(note)
         sheet.add([str(Stamp("result", self.case.year))], Style.NOTE)  # Names it if it is uploaded.
         return self.book.to_bytes()
 
@@ -117,15 +119,7 @@ def _verdict(condition: str) -> Formula:
 
 def settlement_workbook(case: Case, settlement: Settlement, facts: Facts) -> bytes:
     """`facts` are lines for the foot of the summary, such as the state and the tariffs' source."""
-    period = case.period
-    parameters = (
-        *period.national_tariffs.sections,
-        *period.company_tariffs.sections,
-        period.from_records[0],
-    )
-    workbook = LiveWorkbook(
-        Text("Equalization {year}", year=case.year), case, settlement, parameters
-    )
+    workbook = LiveWorkbook(case, settlement)
     workbook.header(
         Text("Amount (€)"), Text("Advances (€)"), Text("Balance (€)"), Text("Who pays the balance")
     )
@@ -162,14 +156,7 @@ def settlement_workbook(case: Case, settlement: Settlement, facts: Facts) -> byt
 
 
 def advances_workbook(case: Case, advances: Advances, facts: Facts) -> bytes:
-    period = case.period
-    parameters = (
-        *period.national_tariffs.sections,
-        period.company_tariffs.sections[-1],
-        period.for_advances,
-        *period.from_records[1:],
-    )
-    workbook = LiveWorkbook(Text("Advances {year}", year=case.year), case, advances, parameters)
+    workbook = LiveWorkbook(case, advances)
     workbook.header(
         Text("Amount (€)"), Text("Number of instalments"), Text("One instalment"), Text("Who pays")
     )

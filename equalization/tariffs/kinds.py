@@ -1,4 +1,12 @@
-"""The two kinds of dossier that hold tariffs."""
+"""The kinds of dossier that hold parameters: for each subject, the national ones and a company's own."""
 
-NATIONAL = "national-tariffs"
-COMPANY = "company-tariffs"
+from typing import NamedTuple
+
+
+class Kinds(NamedTuple):
+    national: str
+    company: str
+
+
+TARIFFS = Kinds("national-tariffs", "company-tariffs")
+LOSS_PARAMETERS = Kinds("loss-parameters", "loss-grants")

@@ -8,12 +8,14 @@ from decimal import Decimal
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
+from equalization.rules.losses import parameters as losses
 from equalization.rules.periods import period_of
-from equalization.tariffs.kinds import COMPANY, NATIONAL
+from equalization.tariffs.kinds import LOSS_PARAMETERS, TARIFFS, Kinds
 from portal.companies.models import Company
 from portal.tables.definitions import Schema
 from portal.tables.models import Dossier, Publication
 from portal.tables.publishing import latest_publications
+from portal.text import Text
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,9 @@ class Tariffs:
     @classmethod
     def of(cls, publications: Iterable[Publication]) -> "Tariffs":
         return cls(
-            tuple(sorted(publications, key=lambda each: each.version.dossier.kind != NATIONAL))
+            tuple(
+                sorted(publications, key=lambda each: each.version.dossier.company_id is not None)
+            )
         )
 
     @property
@@ -37,12 +41,14 @@ class Tariffs:
         }
 
     @property
+    def titled(self) -> list[tuple[Text, Publication]]:
+        return [(schema_of(each.version.dossier).title, each) for each in self.publications]
+
+    @property
     def reference_published_on(self) -> date | None:
         """When the company's own tariffs were put in force."""
         own = [
-            each.version.frozen_at
-            for each in self.publications
-            if each.version.dossier.kind == COMPANY
+            each.version.frozen_at for each in self.publications if each.version.dossier.company_id
         ]
         return timezone.localdate(own[0]) if own else None
 
@@ -52,20 +58,24 @@ class Tariffs:
 
 
 def schema_of(dossier: Dossier) -> Schema:
+    if dossier.kind in LOSS_PARAMETERS:
+        return losses.COMPANY if dossier.company_id else losses.NATIONAL
     period = period_of(dossier.year)
-    return period.national_tariffs if dossier.kind == NATIONAL else period.company_tariffs
+    return period.company_tariffs if dossier.company_id else period.national_tariffs
 
 
 def dossiers_for(company: Company | None, year: int) -> QuerySet[Dossier]:
-    return Dossier.objects.filter(Q(kind=NATIONAL) | Q(kind=COMPANY, company=company), year=year)
+    return Dossier.objects.filter(Q(company=None) | Q(company=company), kind__in=TARIFFS, year=year)
 
 
 class TariffBook:
     """The tariffs in force for many companies and years, in one query."""
 
-    def __init__(self, years: Iterable[int], company: Company | None = None) -> None:
+    def __init__(
+        self, years: Iterable[int], company: Company | None = None, kinds: Kinds = TARIFFS
+    ) -> None:
         publications = latest_publications().filter(
-            version__dossier__kind__in=[NATIONAL, COMPANY], version__dossier__year__in=years
+            version__dossier__kind__in=kinds, version__dossier__year__in=years
         )
         if company:
             publications = publications.filter(
@@ -81,5 +91,5 @@ class TariffBook:
         return Tariffs(tuple(self._publications[key] for key in keys if key in self._publications))
 
 
-def tariffs_in_force(company: Company | None, year: int) -> Tariffs:
-    return TariffBook([year], company).of(company.pk if company else None, year)
+def tariffs_in_force(company: Company | None, year: int, kinds: Kinds = TARIFFS) -> Tariffs:
+    return TariffBook([year], company, kinds).of(company.pk if company else None, year)

@@ -1,5 +1,5 @@
 from equalization.rules.periods import period_of
-from equalization.tariffs.kinds import COMPANY, NATIONAL
+from equalization.tariffs.kinds import TARIFFS
 from equalization.tariffs.selectors import dossiers_for
 from equalization.tariffs.workspace import TariffWorkspace
 from portal.companies.models import Company, User
@@ -9,7 +9,7 @@ from portal.tables.services import dossier_for
 def open_draft(year: int, company: Company | None, user: User) -> TariffWorkspace:
     period_of(year)
     return TariffWorkspace.open_draft(
-        dossier_for(COMPANY if company else NATIONAL, year, company), user
+        dossier_for(TARIFFS.company if company else TARIFFS.national, year, company), user
     )
 
 

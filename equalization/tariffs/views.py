@@ -6,7 +6,7 @@ from django.urls import reverse
 
 from equalization.tariffs import services
 from equalization.tariffs.forms import OpenDraftForm
-from equalization.tariffs.kinds import COMPANY, NATIONAL
+from equalization.tariffs.kinds import TARIFFS
 from equalization.tariffs.years import YearView
 from portal.companies.models import Company, Role
 from portal.tables.models import Publication, Version
@@ -25,7 +25,7 @@ class Entry:
 
 class TariffsView(YearView):
     def get(self, request: HttpRequest, year: int) -> HttpResponse:
-        versions = Version.objects.filter(dossier__year=year, dossier__kind__in=[NATIONAL, COMPANY])
+        versions = Version.objects.filter(dossier__year=year, dossier__kind__in=TARIFFS)
         published = {
             each.version.dossier.company_id: each
             for each in latest_publications().filter(version__in=versions)

@@ -2,9 +2,11 @@ from django.db.models import Q, QuerySet
 from django.urls import reverse
 
 from equalization.rules.case import INVENTED_TARIFFS
+from equalization.rules.losses.checks import check_parameters
+from equalization.rules.losses.parameters import proposed_factors
 from equalization.rules.tariff_checks import check_tariffs
-from equalization.tariffs.kinds import COMPANY, NATIONAL
-from equalization.tariffs.selectors import schema_of
+from equalization.tariffs.kinds import LOSS_PARAMETERS, TARIFFS
+from equalization.tariffs.selectors import schema_of, tariffs_in_force
 from portal.companies.models import Company, Role, User
 from portal.tables.checks import Finding
 from portal.tables.definitions import Schema, Values
@@ -18,13 +20,15 @@ class TariffWorkspace(PublishedWorkspace):
     roles = (Role.ANALYST, Role.DISTRIBUTOR)
     invented_alert = INVENTED_TARIFFS
     published_notice = Text(
-        "Published. The campaign page lists the results that must be recomputed or corrected."
+        "Published. Results that used the earlier values are now marked as out of date."
     )
 
     @classmethod
     def versions_visible_to(cls, user: User) -> QuerySet[Version]:
-        own = Q(dossier__kind=COMPANY, dossier__company__in=Company.objects.visible_to(user))
-        versions = Version.objects.filter(Q(dossier__kind=NATIONAL) | own)
+        readable = Q(dossier__company=None) | Q(
+            dossier__company__in=Company.objects.visible_to(user)
+        )
+        versions = Version.objects.filter(readable, dossier__kind__in=[*TARIFFS, *LOSS_PARAMETERS])
         return versions if user.is_analyst else versions.frozen()
 
     @property
@@ -32,8 +36,18 @@ class TariffWorkspace(PublishedWorkspace):
         return schema_of(self.dossier)
 
     @property
+    def is_about_losses(self) -> bool:
+        return self.dossier.kind in LOSS_PARAMETERS
+
+    @property
+    def needs_reason(self) -> bool:
+        return super().needs_reason or self.dossier.kind == LOSS_PARAMETERS.company
+
+    @property
     def index_url(self) -> str:
-        return reverse("tariffs:year", args=[self.dossier.year])
+        return reverse(
+            "losses:year" if self.is_about_losses else "tariffs:year", args=[self.dossier.year]
+        )
 
     def find_last_year(self) -> Version | None:
         dossier = self.dossier
@@ -48,4 +62,10 @@ class TariffWorkspace(PublishedWorkspace):
         )
 
     def check(self, values: Values) -> list[Finding]:
+        if self.is_about_losses:
+            year = self.dossier.year
+            return check_parameters(
+                values,
+                proposed_factors(year) | tariffs_in_force(None, year, LOSS_PARAMETERS).values,
+            )
         return check_tariffs(self.schema, values, self.last_year)

@@ -14,14 +14,16 @@ from portal.views import RoleView
 class YearView(RoleView):
     roles: tuple[Role, ...] = (Role.ANALYST,)
 
+    years = YEARS
+
     @property
     def year(self) -> int:
-        if self.kwargs["year"] not in YEARS:
+        if self.kwargs["year"] not in self.years:
             raise Http404
         return int(self.kwargs["year"])
 
     def page(self, template: str, **context: Any) -> HttpResponse:
-        return render(self.request, template, {"year": self.year, "years": YEARS, **context})
+        return render(self.request, template, {"year": self.year, "years": self.years, **context})
 
 
 class ToTheYear(RoleView):

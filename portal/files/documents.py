@@ -17,9 +17,9 @@ _DECIMAL_TEXT = re.compile(
 )
 
 
-def parse_json(content: bytes) -> dict[str, Any]:
+def parse_json(content: bytes, megabytes: int = LARGEST_DOCUMENT_MB) -> dict[str, Any]:
     """The document's top-level object. Its numbers are left as text, so that none is a float."""
-    refuse_oversize(len(content), LARGEST_DOCUMENT_MB)
+    refuse_oversize(len(content), megabytes)
     try:
         document = json.loads(
             decode(content),

@@ -192,6 +192,8 @@ _OPERATIONS: dict[Op, Callable[[Sequence[Fraction]], Fraction]] = {
 def evaluate(op: Op, values: Sequence[Fraction | None]) -> Fraction | None:
     if op is Op.CHOICE:
         return None if values[0] is None else values[1 if values[0] else 2]
+    if op is Op.QUOTIENT and values[1] == 0:
+        return None  # For a choice to rule out.
     known = [value for value in values if value is not None]
     if len(known) == len(values):
         return _OPERATIONS[op](known)

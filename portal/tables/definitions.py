@@ -83,6 +83,8 @@ class Table:
     row_heading: Text | None = None
     help: Text | None = None
     totals: bool = False
+    # Follows the column in an address, for tables that differ only in what they are about.
+    suffix: str = ""
 
     @cached_property
     def lines(self) -> tuple[tuple["Cell", ...], ...]:
@@ -111,7 +113,14 @@ class Cell:
     @cached_property
     def address(self) -> str:
         row = [self.row.key] if self.row else []
-        return ".".join(filter(None, [self.table.prefix, *row, self.column.key]))
+        return ".".join(filter(None, [self.table.prefix, *row, self.column.key, self.table.suffix]))
+
+    @property
+    def line_code(self) -> str:
+        """Its address without the column, which names its row in a file."""
+        return ".".join(
+            filter(None, [self.table.prefix, self.row.key if self.row else None, self.table.suffix])
+        )
 
     @property
     def label(self) -> Text:

@@ -110,7 +110,7 @@ class PublishForm(ClosingForm, SourceForm):
         super().__init__(workspace, *args, **kwargs)
         if current := workspace.in_force:
             self.initial.update(legal_source=current.legal_source, invented=current.invented)
-            self.fields["reason"].required = True
+        self.fields["reason"].required = workspace.needs_reason
 
 
 class UploadForm(forms.Form):

@@ -3,11 +3,13 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 
 from portal.tables.definitions import Cell, Column, Row, Section, Table, Values
 from portal.tables.entry import Unsaved
 from portal.tables.services import as_text
 from portal.tables.workspace import Remark, Workspace
+from portal.text import Text
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,7 @@ class GridCell:
     remarks: list[Remark]
     url: str
     comments: int
+    gross: str
 
     @property
     def state(self) -> str:
@@ -54,6 +57,7 @@ class GridTotal:
     key: str
     text: str
     last_year: str
+    gross: str
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,7 @@ class Grid:
     table: Table
     lines: list[GridLine]
     totals: list[GridTotal]
+    gross_label: Text | None
 
     @property
     def has_remarks(self) -> bool:
@@ -71,15 +76,28 @@ def shown(column: Column, values: Values, address: str) -> str:
     return column.unit.spell(values[address]) if address in values else ""
 
 
-def totals(table: Table, values: Values, last_year: Values) -> list[GridTotal]:
-    def spelt(column: Column, source: Values) -> str:
-        total = table.total(column, source)
-        return "" if total is None else column.unit.spell(total, most=6)
+def _total_key(table: Table, column: Column) -> str:
+    return ".".join(filter(None, [table.prefix, column.key, table.suffix]))
 
-    return [
-        GridTotal(f"{table.prefix}.{column.key}", spelt(column, values), spelt(column, last_year))
-        for column in (table.columns if table.totals else ())
-    ]
+
+def derived(workspace: Workspace, table: Table, values: Values) -> dict[str, str]:
+    """The figures that follow from a table's cells: its totals, and under `gross:` the gross ones."""
+    sums = {
+        _total_key(table, column): (column, table.total(column, values))
+        for column in table.columns
+        if table.totals
+    }
+    texts = {
+        key: "" if total is None else column.unit.spell(total, most=6)
+        for key, (column, total) in sums.items()
+    }
+    if grossing := workspace.grossing(table):
+        cells = {cell.address: (cell.column, values.get(cell.address)) for cell in table.cells}
+        for key, (column, value) in {**cells, **sums}.items():
+            texts[f"gross:{key}"] = (
+                "" if value is None else column.unit.spell(Fraction(value) * grossing[1], most=3)
+            )
+    return texts
 
 
 def grids(
@@ -91,7 +109,7 @@ def grids(
         for address in remark.finding.cells:
             remarks[address].append(remark)
 
-    def grid_cell(cell: Cell) -> GridCell:
+    def grid_cell(cell: Cell, gross: str) -> GridCell:
         address = cell.address
         kept = (unsaved or {}).get(address)
         if workspace.editable:
@@ -107,13 +125,24 @@ def grids(
             remarks[address],
             workspace.cell_url(address),
             workspace.comment_counts[address],
+            gross,
         )
 
-    return [
-        Grid(
+    def grid(table: Table) -> Grid:
+        now, before = (derived(workspace, table, each) for each in (values, workspace.last_year))
+        keys = [_total_key(table, column) for column in table.columns if table.totals]
+        grossing = workspace.grossing(table)
+        return Grid(
             table,
-            [GridLine(line[0].row, [grid_cell(cell) for cell in line]) for line in table.lines],
-            totals(table, values, workspace.last_year),
+            [
+                GridLine(
+                    line[0].row,
+                    [grid_cell(cell, now.get(f"gross:{cell.address}", "")) for cell in line],
+                )
+                for line in table.lines
+            ],
+            [GridTotal(key, now[key], before[key], now.get(f"gross:{key}", "")) for key in keys],
+            grossing[0] if grossing else None,
         )
-        for table in section.tables
-    ]
+
+    return [grid(table) for table in section.tables]

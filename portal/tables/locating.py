@@ -22,7 +22,7 @@ from portal.text import Text
 ADDRESS_WORDS = {"address", "indirizzo", "code", "codice"}
 VALUE_WORDS = {"value", "valore"}
 _TOTAL = re.compile(r"(sub|sotto|gran)?-?total[ei]?")
-_LIKE_AN_ADDRESS = re.compile(r"[a-z]\w+(\.\w+)+")
+_LIKE_AN_ADDRESS = re.compile(r"([01][0-9]\.)?[a-z]\w+(\.\w+)+")
 _MOST_SUGGESTIONS = 50
 
 
@@ -48,10 +48,11 @@ class Locator:
         self._keys = {cell.column.key.casefold() for cell in schema.cells.values()}
         # The cells of each grid row, by the row's code and then by the column's.
         self._rows: dict[str, dict[str, Cell]] = {}
-        for address, cell in self._cells.items():
+        for cell in self._cells.values():
             if cell.row:
-                code, _, key = address.rpartition(".")
-                self._rows.setdefault(code, {})[key] = cell
+                self._rows.setdefault(cell.line_code.casefold(), {})[cell.column.key.casefold()] = (
+                    cell
+                )
         self._spellings = {_letters(address) for address in self._cells}
         self._suggestions_left = _MOST_SUGGESTIONS
 

@@ -39,6 +39,10 @@ class PublishedWorkspace(Workspace):
         """The list that this document is part of."""
         raise NotImplementedError
 
+    @property
+    def needs_reason(self) -> bool:
+        return self.in_force is not None
+
     def after_publishing(self) -> None:
         """Runs in the transaction that publishes."""
 

@@ -42,7 +42,7 @@ def _write_grid(sheet: Sheet, table: Table, values: Values) -> dict[str, SheetCe
     placed = {}
     for row, line in zip(table.rows, table.lines, strict=True):
         sheet.add([f"{row.label} · {row.note}" if row.note else row.label])
-        sheet.put(2, f"{table.prefix}.{row.key}", Style.CODE)
+        sheet.put(2, line[0].line_code, Style.CODE)
         for position, cell in enumerate(line, start=_FIRST_VALUE_COLUMN):
             placed[cell.address] = _write_value(sheet, position, cell, values)
     if table.totals:

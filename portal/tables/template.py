@@ -23,6 +23,8 @@ def template_workbook(
 ) -> bytes:
     title = " · ".join(filter(None, [f"{schema.title} {stamp.year}", owner]))
     book = Book(title)
+    if not schema.sections:
+        book.sheet(schema.title, sheets.WIDTHS).paragraph(Text("There are no tables yet."))
     for section in schema.sections:
         sheet = book.sheet(section.title, sheets.WIDTHS)
         sheet.paragraph(title, Style.TITLE)

@@ -36,7 +36,7 @@ class Preview:
 
     @property
     def changes(self) -> list[Difference]:
-        return differences(self.workspace.schema, self.workspace.version.values, self._outcome)
+        return differences(self.workspace.full_schema, self.workspace.version.values, self._outcome)
 
     @property
     def cleared(self) -> int:

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections import Counter
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 from typing import ClassVar, Self
 
@@ -13,7 +14,7 @@ from django.urls import reverse
 from portal.companies.models import Role, User
 from portal.formulas.explanation import Origin
 from portal.tables.checks import Finding
-from portal.tables.definitions import Schema, Section, Values
+from portal.tables.definitions import Schema, Section, Table, Values
 from portal.tables.diff import Difference, differences
 from portal.tables.models import Comment, Upload, Version
 from portal.tables.parsing import Convention
@@ -76,6 +77,15 @@ class Workspace(ABC):
     def schema(self) -> Schema: ...
 
     @property
+    def full_schema(self) -> Schema:
+        """Every table that such a document can have, if `schema` shows only some."""
+        return self.schema
+
+    def grossing(self, table: Table) -> tuple[Text, Fraction] | None:
+        """A label and a factor, to show each of the table's figures a second time, multiplied."""
+        return None
+
+    @property
     @abstractmethod
     def user_is_editor(self) -> bool:
         """Whether this user fills such documents in, as opposed to reading them."""
@@ -90,7 +100,12 @@ class Workspace(ABC):
     @classmethod
     def open(cls, user: User, pk: int) -> Self:
         versions = cls.versions_visible_to(user).select_related("dossier__company", "frozen_by")
-        return cls(get_object_or_404(versions, pk=pk), user)
+        return cls.of(get_object_or_404(versions, pk=pk), user)
+
+    @classmethod
+    def of(cls, version: Version, user: User) -> Self:
+        """Where several kinds share their pages, the one for this version."""
+        return cls(version, user)
 
     @property
     def title(self) -> Text:
@@ -106,7 +121,7 @@ class Workspace(ABC):
 
     def read(self, content: bytes, convention: Convention | None) -> Reading:
         """An uploaded file. A kind that also has an official format adds it here."""
-        return read_tables(content, self.schema, self.stamp, convention)
+        return read_tables(content, self.full_schema, self.stamp, convention)
 
     @property
     def editable(self) -> bool:
@@ -135,7 +150,7 @@ class Workspace(ABC):
     def changes(self) -> list[Difference]:
         """What differs from the version before."""
         earlier = self.earlier_version
-        return differences(self.schema, earlier.values, self.version.values) if earlier else []
+        return differences(self.full_schema, earlier.values, self.version.values) if earlier else []
 
     @property
     def versions_so_far(self) -> QuerySet[Version]:
@@ -176,7 +191,11 @@ class Workspace(ABC):
     @property
     def cell_threads(self) -> list[tuple[Origin, Comment]]:
         """The last word on each cell that has comments."""
-        latest = {comment.address: comment for comment in self.all_comments.exclude(address="")}
+        latest = {
+            comment.address: comment
+            for comment in self.all_comments.exclude(address="")
+            if comment.address in self.schema.cells
+        }
         return [
             (replace(self.origin(address), url=self.cell_url(address)), comment)
             for address, comment in latest.items()

@@ -29,6 +29,11 @@ def number(value: Number | None) -> str:
 
 
 @register.filter
+def whole(value: Number | None) -> str:
+    return "—" if value is None else spell(value, most=0)
+
+
+@register.filter
 def symbols(formula: str) -> SafeString:
     """`RA_tot` with its subscript lowered."""
     pieces = [match.groups("") for match in _SUBSCRIPT.finditer(formula)]

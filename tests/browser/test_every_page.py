@@ -41,6 +41,7 @@ MUST_REACH = {
         "campaign:what-if",
         "campaign:cross-checks",
         "advances:import",
+        "losses:year",
         "ledger:item",
     },
     "seller": {

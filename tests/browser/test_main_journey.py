@@ -1,9 +1,10 @@
 import re
+from datetime import date
 
 import openpyxl
 from playwright.sync_api import expect
 
-from tests.support import cases
+from tests.support import cases, curves
 from tests.support.pages import rows_of
 
 COMPANY = "Cooperativa Luce di Roccaminuta"
@@ -30,6 +31,12 @@ def publish(page, row, schema, values):
     expect(page.get_by_text("In force")).to_be_visible()
 
 
+def start(page, kind, year):
+    shelf = page.get_by_role("region", name=kind)
+    shelf.get_by_label("Year to declare").select_option(year)
+    shelf.get_by_role("button", name="Start the declaration").click()
+
+
 def submit(page):
     page.get_by_text("have nothing to declare").click()
     page.get_by_text("I declare that these figures").click()
@@ -47,8 +54,7 @@ def test_fill_in_submit_return_resubmit_approve_download(visit, tmp_path):
     publish(analyst, "National tariffs", case.period.national_tariffs, case.parameters)
     publish(analyst, COMPANY, case.period.company_tariffs, case.parameters)
 
-    distributor.get_by_label("Year to declare").select_option("2027")
-    distributor.get_by_role("button", name="Start the declaration").click()
+    start(distributor, "Revenues and costs", "2027")
     distributor.get_by_role("link", name="Fill in").click()
     type_sections(distributor, case.period.declaration, {**case.values, "meters.in_2010": 800})
     submit(distributor)
@@ -130,8 +136,7 @@ def test_from_advances_to_a_booked_correction(visit, tmp_path):
     expect(distributor.get_by_role("heading", name="27,270.00 €")).to_be_visible()
 
     distributor.goto("/")
-    distributor.get_by_label("Year to declare").select_option("2027")
-    distributor.get_by_role("button", name="Start the declaration").click()
+    start(distributor, "Revenues and costs", "2027")
     distributor.get_by_role("link", name="Fill in").click()
     type_sections(distributor, case.period.declaration, {**case.values, "meters.in_2010": 800})
     submit(distributor)
@@ -163,3 +168,56 @@ def test_from_advances_to_a_booked_correction(visit, tmp_path):
     distributor.get_by_role("link", name="Ledger").click()
     expect(distributor.get_by_role("row", name="Correction of PD 2027")).to_contain_text("200.00 €")
     expect(distributor.get_by_role("row", name="Balance of PD 2027")).to_contain_text("550.00 €")
+
+
+def test_from_load_curves_to_a_national_run(visit, tmp_path):
+    distributor, analyst = visit("distributor11"), visit("analyst")
+    start(distributor, "Network losses", "2019")
+    distributor.get_by_role("link", name="Choose the flows").click()
+    distributor.get_by_label("In from other networks · North, BT, metered elsewhere").check()
+    distributor.get_by_label("Final customers · North, BT").check()
+    distributor.get_by_role("button", name="Save and continue").click()
+
+    (tmp_path / "meter.csv").write_text(
+        curves.daily(date(2019, 1, 1), date(2019, 2, 1), lambda: "25,000")
+    )
+    distributor.get_by_role("link", name="Curves and profiles").click()
+    distributor.get_by_label("Flow to fill").first.select_option("out.customers.north.BT")
+    distributor.set_input_files("[name=curves]", tmp_path / "meter.csv")
+    distributor.get_by_role("button", name="Upload and preview").click()
+    distributor.get_by_role("button", name="Apply the changes").click()
+    expect(distributor.locator('[name="01.F1.out.customers.north.BT"]')).to_have_value("24,200")
+
+    distributor.get_by_role("link", name="Curves and profiles").click()
+    distributor.get_by_label("Flow to fill").last.select_option("in.network.north.BT_other")
+    distributor.get_by_label("Yearly total in kWh", exact=False).last.fill("80000")
+    distributor.get_by_label("With the profile of").select_option("out.customers.north.BT")
+    distributor.get_by_role("button", name="Spread the total").click()
+    distributor.locator('[name="02.F1.in.network.north.BT_other"]').fill("1000")
+    distributor.keyboard.press("Tab")
+    expect(distributor.get_by_text("Gross: 1,065")).to_be_visible()
+    distributor.locator('[name="02.F1.in.network.north.BT_other"]').fill("0")
+    distributor.get_by_role("button", name="Save", exact=True).click()
+    distributor.get_by_role("link", name="Check and submit").click()
+    submit(distributor)
+    expect(distributor.get_by_text("An estimate.")).to_be_visible()
+
+    analyst.goto("/losses/2019/")
+    analyst.get_by_role("link", name="Consorzio Elettrico Pratosole").click()
+    analyst.get_by_role("button", name="Approve").click()
+    analyst.goto("/losses/2019/")
+    analyst.get_by_role("button", name="Edit prices and factors").click()
+    for address in ("price.01.F1", "price.01.F2", "price.01.F3"):
+        analyst.locator(f'[name="{address}"]').fill("100")
+    analyst.get_by_role("button", name="Save and continue").click()
+    analyst.get_by_role("link", name="Check and publish").click()
+    analyst.get_by_label("Legal source").fill("Prezzi di prova")
+    analyst.get_by_role("button", name="Publish").click()
+    expect(analyst.get_by_text("In force")).to_be_visible()
+    analyst.goto("/losses/2019/")
+    analyst.get_by_role("button", name="Start the national run").click()
+    expect(analyst.get_by_text("A provisional run cannot be booked")).to_be_visible()
+
+    # PE is 85,200 - 74,400. PS is 74,400 × (7.8 + 0.98⁴)%, and Ω = 10.4 / 8.8, so 7,669.34 is recognised.
+    distributor.reload()
+    expect(distributor.get_by_role("heading", name="pays the Cassa 313.07 €")).to_be_visible()

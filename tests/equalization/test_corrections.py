@@ -4,8 +4,8 @@ import pytest
 
 from equalization.deadlines.models import Calendar
 from equalization.declarations import services as declarations
+from equalization.declarations.kinds import is_stale
 from equalization.declarations.models import Submission
-from equalization.declarations.records import is_stale
 from equalization.review import services as review
 from equalization.settlement.models import Result
 from portal.companies.models import Role

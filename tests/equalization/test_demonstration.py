@@ -7,6 +7,7 @@ from equalization.campaign.overview import Overview, Stage
 from equalization.declarations.models import Submission
 from equalization.ledger.models import Entry
 from equalization.ledger.selectors import items
+from equalization.losses.models import NationalRun
 from equalization.review.peers import cross_checks
 from portal.companies.models import AuditEvent, Company, User
 from portal.tables.models import Version
@@ -20,7 +21,7 @@ def test_the_demonstration_is_believable_and_loads_once(db):
     load()
     for company in Company.objects.all():
         company.full_clean()
-    submissions = list(Submission.objects.select_related("result", "version__dossier__company"))
+    submissions = list(Submission.objects.filter(version__dossier__kind="declaration"))
     assert {submission.state for submission in submissions} == set(Submission.State)
     assert {submission.version.dossier.year for submission in submissions} == {
         2022,
@@ -52,6 +53,10 @@ def test_the_demonstration_is_believable_and_loads_once(db):
     ] == ["Rivabruna Elettricità S.p.A."]
     assert all(each.agrees for each in cross_checks(2024).sums)
     assert sum(item.is_overdue for item in items(Entry.objects.all())) == 2
+
+    assert [
+        (run.year, run.provisional, bool(run.booked_at)) for run in NationalRun.objects.all()
+    ] == [(2020, False, True), (2021, True, False)]
 
     events = AuditEvent.objects.count()
     load()

@@ -20,8 +20,8 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 
+from equalization.declarations.kinds import is_stale
 from equalization.declarations.models import Submission
-from equalization.declarations.records import is_stale
 from equalization.ledger import services as ledger
 from equalization.ledger.models import Entry
 from equalization.ledger.selectors import items

@@ -9,23 +9,17 @@ from equalization.advances.estimates import estimate
 from equalization.advances.workspace import AdvanceWorkspace
 from equalization.declarations import selectors
 from equalization.declarations import services as declarations
+from equalization.demonstration.clock import run_jobs
 from equalization.ledger import services as ledger
 from equalization.ledger.models import Entry
 from equalization.review import services as review
 from equalization.tariffs import services as tariffs
 from portal.companies.models import Company, Membership, Role, User
-from portal.jobs.models import Job
-from portal.jobs.running import execute
 from portal.tables import publishing
 from portal.tables import services as tables
 from tests.support import cases
 
 PASSWORD = "a-test-password"
-
-
-def run_jobs():
-    while job := Job.objects.filter(state=Job.State.QUEUED).order_by("created_at").first():
-        execute(job.pk)
 
 
 def fill(version, values, user):
@@ -106,9 +100,9 @@ class World:
     def signer_of(self, company):
         return company.memberships.get(may_submit=True).user
 
-    def draft(self, values=None, year=2024, company=None):
+    def draft(self, values=None, year=2024, company=None, kind="declaration"):
         company = company or self.company
-        version = declarations.start(company, year, self.signer_of(company))
+        version = declarations.start(company, year, self.signer_of(company), kind)
         return fill(
             version, self.case.values if values is None else values, self.signer_of(company)
         )

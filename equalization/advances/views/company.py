@@ -115,7 +115,7 @@ class CompanyView(OfCompanyView):
         ]
         links = {TAKES_ADVANCES: f"{self.back_url()}#choice"}
         for earlier in drew_on:
-            declaration = DeclarationWorkspace(earlier.version, self.user)
+            declaration = DeclarationWorkspace.of(earlier.version, self.user)
             links |= {
                 f"{EARLIER}.{address}": declaration.origin(address).url
                 for address in declaration.schema.cells
@@ -159,9 +159,7 @@ class BookView(OfCompanyView, ActionView):
 
 class CaseView(OfCompanyView):
     def get(self, request: HttpRequest, **kwargs: int) -> FileResponse:
-        return download(
-            self.stored.case_file.encode(), f"{file_stem(self.stored.version)}-advances.json"
-        )
+        return download(self.stored.case_file.encode(), f"{file_stem(self.stored.version)}.json")
 
 
 class WorkbookView(OfCompanyView):
@@ -170,5 +168,5 @@ class WorkbookView(OfCompanyView):
         facts = [(Text("Partita IVA"), self.company.vat_number), *calculation_facts(result)]
         return download(
             advances_workbook(result.case, result.advances, facts),
-            f"{file_stem(result.version)}-advances.xlsx",
+            f"{file_stem(result.version)}.xlsx",
         )

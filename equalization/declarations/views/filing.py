@@ -1,6 +1,8 @@
 """The company's side: its list, a version's overview, and submitting."""
 
+from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from django.contrib import messages
@@ -13,8 +15,9 @@ from django.utils.translation import gettext as _
 
 from equalization.declarations import selectors, services
 from equalization.declarations.forms import SubmitForm
+from equalization.declarations.kinds import Kind, kinds
+from equalization.declarations.models import DECLARATION
 from equalization.declarations.workspace import DeclarationWorkspace
-from equalization.rules.periods import YEARS
 from portal.companies import audit
 from portal.companies.models import Company, Role
 from portal.tables.forms import CommentForm
@@ -25,16 +28,26 @@ from portal.views import ActionView, RoleView
 
 @dataclass(frozen=True)
 class Shelf:
-    """One company's declarations, the latest year first."""
+    """One company's declarations of one kind, the latest year first."""
 
-    company: Company
+    kind: Kind
     standings: list[selectors.Standing]
+
+    @cached_property
+    def not_due(self) -> set[int]:
+        return self.kind.not_due(
+            [
+                each.approved.result_id
+                for each in self.standings
+                if each.approved and each.approved.result_id
+            ]
+        )
 
     @property
     def open_years(self) -> list[int]:
         """The years not yet started."""
         started = {standing.version.dossier.year for standing in self.standings}
-        return sorted(set(YEARS) - started, reverse=True)
+        return sorted(set(self.kind.years) - started, reverse=True)
 
     @property
     def suggested_year(self) -> int:
@@ -48,8 +61,11 @@ class ListView(RoleView):
     def get(self, request: HttpRequest) -> HttpResponse:
         standings = selectors.standings(selectors.versions_visible_to(self.user))
         standings.sort(key=lambda standing: -standing.version.dossier.year)
+        filed = defaultdict(list)
+        for each in standings:
+            filed[each.version.dossier.company_id, each.version.dossier.kind].append(each)
         shelves = [
-            Shelf(company, [each for each in standings if each.version.dossier.company == company])
+            (company, [Shelf(kind, filed[company.pk, key]) for key, kind in kinds().items()])
             for company in Company.objects.visible_to(self.user)
         ]
         context = {
@@ -73,9 +89,12 @@ class StartView(ActionView):
         )
         try:
             year = int(self.request.POST.get("year", ""))
-        except ValueError:
+            kind = kinds()[self.request.POST.get("kind", DECLARATION)]
+        except (ValueError, KeyError):
             raise BadRequest from None
-        return DeclarationWorkspace(services.start(company, year, self.user), self.user).url()
+        return DeclarationWorkspace.of(
+            services.start(company, year, self.user, kind.key), self.user
+        ).url()
 
     def back_url(self) -> str:
         return reverse("declarations:list")
@@ -114,7 +133,7 @@ class CorrectView(WorkspaceView[DeclarationWorkspace], ActionView):
 
     def act(self) -> str:
         self.require_editor()
-        return DeclarationWorkspace(
+        return DeclarationWorkspace.of(
             services.start_correction(self.workspace.dossier, self.user), self.user
         ).url()
 

@@ -1,6 +1,5 @@
 """A submitted version's result: its page and its downloads."""
 
-from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -9,8 +8,8 @@ from django.shortcuts import get_object_or_404
 
 from equalization.declarations import documents, exports
 from equalization.declarations.effects import Effect, drawn_on_by
+from equalization.declarations.kinds import is_stale
 from equalization.declarations.models import Submission
-from equalization.declarations.records import ALLOWED_REVENUE, Records
 from equalization.declarations.workspace import DeclarationWorkspace
 from equalization.ledger.models import Entry
 from equalization.ledger.selectors import items
@@ -42,14 +41,13 @@ class SubmittedView(WorkspaceView[DeclarationWorkspace]):
         if result is None:
             return {"submission": submission}
         dossier, in_force = self.workspace.dossier, submission == self.workspace.approved
-        records = Records.of(dossier)
         is_current = result == submission.result
         return {
             "submission": submission,
             "result": result,
             "accounts": self.workspace.accounts(result),
             "replaced": not is_current,
-            "stale": (submission.awaits_review or in_force) and records.is_stale(submission),
+            "stale": (submission.awaits_review or in_force) and is_stale(submission),
             "effect": Effect.of(result.settlement, submission.corrects)
             if submission.corrects
             else None,
@@ -59,21 +57,9 @@ class SubmittedView(WorkspaceView[DeclarationWorkspace]):
                 if item.charge.result_id == result.pk
             ],
             "later_years": drawn_on_by(dossier) if submission.corrects else [],
-            "proposal": self.proposal(result, records),
+            "caveat": self.workspace.kind.caveat(result),
+            **self.workspace.about(result),
         }
-
-    def proposal(self, result: Result, records: Records) -> Decimal | None:
-        """The allowed revenue of t-2, when the analyst has yet to confirm it."""
-        dossier = self.workspace.dossier
-        before = records.approved(dossier.company_id, dossier.year - 2)
-        is_missing = any(
-            ALLOWED_REVENUE in outcome.missing for outcome in result.settlement.waiting
-        )
-        return (
-            Decimal(before.figures["RA"])
-            if is_missing and before and "RA" in before.figures
-            else None
-        )
 
 
 class ResultView(SubmittedView):

@@ -10,7 +10,7 @@ from django.utils import translation
 
 from portal.errors import Refused
 from portal.tables.entry import Typed, enter, read_json_object, read_seen, reading_note
-from portal.tables.grid import grids, totals
+from portal.tables.grid import derived, grids
 from portal.tables.parsing import Convention, choose_convention
 from portal.tables.services import as_text
 from portal.tables.views.section import SectionBase
@@ -49,9 +49,9 @@ class LiveView(SectionBase):
                 else:
                     cells[address] |= {"state": "saved", "message": str(reading_note(entry) or "")}
             sums = {
-                total.key: total.text
+                key: text
                 for table in self.section.tables
-                for total in totals(table, values, {})
+                for key, text in derived(self.workspace, table, values).items()
             }
         return JsonResponse({"cells": cells, "totals": sums})
 

@@ -67,12 +67,7 @@ class Command(FileCommand):
         }
 
     def explanation(self, case: Case, result: Advances | Settlement) -> Iterator[object]:
-        title = (
-            Text("Advances {year}", year=case.year)
-            if isinstance(result, Advances)
-            else Text("Equalization {year}", year=case.year)
-        )
-        yield f"{title} {case.company}".strip()
+        yield f"{case.title} {case.company}".strip()
         if case.invented_tariffs:
             yield INVENTED_TARIFFS
         yield from self.headlines(result)

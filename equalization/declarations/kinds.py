@@ -1,0 +1,78 @@
+"""What sets one kind of declaration apart. Filing, review, corrections and exports serve them all."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection
+from functools import cache
+from typing import TYPE_CHECKING, ClassVar, Protocol
+
+from django.conf import settings
+from django.utils.module_loading import import_string
+
+from equalization.declarations.models import Submission
+from equalization.settlement.calculation import Calculation
+from equalization.settlement.models import Result
+from portal.companies.models import Company
+from portal.tables.checks import Finding
+from portal.tables.definitions import Values
+from portal.tables.models import Dossier, Version
+from portal.text import Text
+
+if TYPE_CHECKING:
+    from equalization.declarations.workspace import DeclarationWorkspace
+
+
+class Calculator(Protocol):
+    def calculate(self, version: Version) -> Calculation: ...
+
+    def is_stale(self, submission: Submission) -> bool: ...
+
+
+class Kind(ABC):
+    key: ClassVar[str]
+    title: ClassVar[Text]
+    years: ClassVar[tuple[int, ...]]
+    workspace: ClassVar[type["DeclarationWorkspace"]]
+    # Otherwise approval accepts the figures, and the amount is settled later, for all companies.
+    books_on_approval: ClassVar[bool] = True
+
+    @abstractmethod
+    def calculator(self, years: Collection[int], company: Company | None = None) -> Calculator:
+        """It reads what it needs from the rest of the portal in a fixed number of queries."""
+
+    @abstractmethod
+    def findings(self, dossier: Dossier, values: Values, last_year: Values) -> list[Finding]: ...
+
+    @abstractmethod
+    def obstacle(self, values: Values) -> Text | None:
+        """Why these figures are too few to submit."""
+
+    @abstractmethod
+    def subject(self, version: Version) -> Text:
+        """How the audit log names a version."""
+
+    def not_due(self, result_ids: Collection[int]) -> set[int]:
+        """Those of these results that have a `caveat`, for a list."""
+        return set()
+
+    def caveat(self, result: Result) -> Text | None:
+        """Why nothing is due on a result even if its declaration is approved."""
+        return None
+
+
+@cache
+def kinds() -> dict[str, Kind]:
+    return {
+        kind.key: kind for kind in (import_string(path)() for path in settings.DECLARATION_KINDS)
+    }
+
+
+def kind_of(dossier: Dossier) -> Kind:
+    return kinds()[dossier.kind]
+
+
+def calculator_for(dossier: Dossier) -> Calculator:
+    return kind_of(dossier).calculator([dossier.year], dossier.company)
+
+
+def is_stale(submission: Submission) -> bool:
+    return calculator_for(submission.version.dossier).is_stale(submission)

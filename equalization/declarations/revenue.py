@@ -1,0 +1,73 @@
+"""The declaration for the equalization of revenues and costs: PD, RT and PM."""
+
+from collections.abc import Collection
+from decimal import Decimal
+from typing import Any
+
+from django.urls import reverse
+
+from equalization.declarations.kinds import Kind
+from equalization.declarations.models import DECLARATION
+from equalization.declarations.records import ALLOWED_REVENUE, DEDUCTION_STARTED, Records
+from equalization.declarations.workspace import DeclarationWorkspace
+from equalization.rules.declaration_checks import Declared, check_declaration, has_points
+from equalization.rules.periods import YEARS, period_of
+from equalization.settlement.models import Result
+from equalization.tariffs.selectors import tariffs_in_force
+from portal.companies.models import Company
+from portal.tables.checks import Finding
+from portal.tables.definitions import Schema, Values
+from portal.tables.models import Dossier, Version
+from portal.text import Text
+
+
+class RevenueWorkspace(DeclarationWorkspace):
+    @property
+    def schema(self) -> Schema:
+        return period_of(self.dossier.year).declaration
+
+    def links(self, result: Result) -> dict[str, str]:
+        ledger = reverse("ledger:company", args=[self.dossier.company_id])
+        links = dict.fromkeys(["settled.PD", "settled.RT"], f"{ledger}#year-{self.dossier.year}")
+        held = result.tariffs.values
+        for address in (DEDUCTION_STARTED, ALLOWED_REVENUE):
+            if result.case.parameters.get(address) != held.get(address):
+                links[address] = f"{self.url('stored-result', result.pk)}#replay"
+        return links
+
+    def about(self, result: Result) -> dict[str, Any]:
+        """The allowed revenue of t-2, when the analyst has yet to confirm it."""
+        if any(ALLOWED_REVENUE in outcome.missing for outcome in result.settlement.waiting):
+            dossier = self.dossier
+            before = Records([dossier.year], dossier.company).approved(
+                dossier.company_id, dossier.year - 2
+            )
+            if before and "RA" in before.figures:
+                return {"proposal": Decimal(before.figures["RA"])}
+        return {}
+
+
+class Revenue(Kind):
+    key = DECLARATION
+    title = Text("Revenues and costs")
+    years = YEARS
+    workspace = RevenueWorkspace
+
+    def calculator(self, years: Collection[int], company: Company | None = None) -> Records:
+        return Records(years, company)
+
+    def findings(self, dossier: Dossier, values: Values, last_year: Values) -> list[Finding]:
+        parameters = tariffs_in_force(dossier.company, dossier.year).values
+        return check_declaration(Declared(dossier.year, values, last_year, parameters))
+
+    def obstacle(self, values: Values) -> Text | None:
+        return (
+            None
+            if has_points(values)
+            else Text("No withdrawal points are declared: fill in the volumes first.")
+        )
+
+    def subject(self, version: Version) -> Text:
+        return Text(
+            "declaration {year}, version {number}", year=version.dossier.year, number=version.number
+        )

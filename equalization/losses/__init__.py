@@ -1,0 +1,1 @@
+"""Network losses: a second kind of declaration, load curves, and the national run."""

@@ -1,0 +1,237 @@
+"""The national run: Ω, then every company in a job of its own, then the totals. Then it can be booked.
+
+The steps are job rows, and the last company to finish queues the totals. So the workflow outlives
+a dead worker or an emptied broker, and needs no result backend.
+"""
+
+import hashlib
+from collections.abc import Iterator
+from decimal import Decimal
+
+from django.db import transaction
+from django.db.models import F
+from django.urls import reverse
+from django.utils import timezone
+
+from equalization.deadlines.models import Calendar
+from equalization.declarations.models import Submission
+from equalization.declarations.selectors import submissions_of
+from equalization.ledger import services as ledger
+from equalization.losses.calculating import calculate, with_omega
+from equalization.losses.models import NationalRun, Share
+from equalization.rules.losses.flows import LOSSES
+from equalization.rules.losses.omega import omega_of
+from equalization.rules.losses.parameters import OMEGA
+from equalization.settlement.calculation import store
+from equalization.settlement.models import BULKY_FIELDS
+from equalization.tariffs.kinds import LOSS_PARAMETERS
+from equalization.tariffs.selectors import TariffBook, Tariffs
+from portal.companies import audit
+from portal.companies.models import Company, User
+from portal.errors import Refused
+from portal.exact import exact_text
+from portal.jobs.running import Run
+from portal.jobs.services import enqueue
+from portal.notices.services import notify, staff_of
+from portal.tables.definitions import Values
+from portal.tables.models import Publication, Version
+from portal.tables.services import dossier_for
+from portal.text import Text
+
+FIND_OMEGA, COMPUTE_SHARE, ADD_UP = "losses.omega", "losses.share", "losses.totals"
+_HEARTBEAT_EVERY = 100
+
+
+class Inputs:
+    """What a run started now would take."""
+
+    def __init__(self, year: int) -> None:
+        self._book = TariffBook([year], kinds=LOSS_PARAMETERS)
+        self.year, self.national = year, self._book.of(None, year)
+        self.submissions = list(
+            submissions_of(year, LOSSES).approved().for_listing().order_by("pk")
+        )
+        declared = {each.company.pk for each in self.submissions}
+        self.missing = [
+            company for company in Company.objects.distributors() if company.pk not in declared
+        ]
+
+    def grant(self, submission: Submission) -> Publication | None:
+        return next(
+            (
+                each
+                for each in self._book.of(submission.company.pk, self.year).publications
+                if each.version.dossier.company_id
+            ),
+            None,
+        )
+
+    @property
+    def obstacle(self) -> Text | None:
+        if not self.national.publications:
+            return Text("Publish the year's prices and factors first.")
+        return None if self.submissions else Text("No declaration of losses is approved yet.")
+
+    @property
+    def provisional(self) -> bool:
+        return bool(self.missing) and OMEGA not in self.national.values
+
+    @property
+    def sha256(self) -> str:
+        used = [
+            (each.pk, grant.pk if (grant := self.grant(each)) else None)
+            for each in self.submissions
+        ]
+        return hashlib.sha256(
+            repr(
+                ([each.pk for each in self.national.publications], used, self.provisional)
+            ).encode()
+        ).hexdigest()
+
+
+def _hold(year: int) -> None:
+    """Runs of a year start, end and are booked one at a time, and not while parameters are published."""
+    dossier_for(LOSS_PARAMETERS.national, year, None).lock()
+
+
+@transaction.atomic
+def start(year: int, analyst: User) -> NationalRun:
+    if obstacle := Inputs(year).obstacle:
+        raise Refused(obstacle)
+    run = NationalRun.objects.create(
+        year=year, author=analyst, job=enqueue(FIND_OMEGA, user=analyst, company=None)
+    )
+    audit.record(
+        analyst,
+        "losses.run",
+        run,
+        Text("Started the national run of losses {year}", year=year),
+        company=None,
+    )
+    return run
+
+
+def find_omega(attempt: Run) -> None:
+    run = NationalRun.objects.get(job=attempt.job)
+    inputs = Inputs(run.year)
+
+    def declarations() -> Iterator[Values]:
+        for done, submission in enumerate(inputs.submissions):
+            if done % _HEARTBEAT_EVERY == 0:
+                attempt.report(done, len(inputs.submissions))
+            yield Version.objects.only("stored_values").get(pk=submission.pk).values
+
+    run.stored_omega = exact_text(omega_of(run.year, inputs.national.values, declarations()))
+    run.parameters, run.inputs_sha256 = inputs.national.publications[0], inputs.sha256
+    run.provisional, run.shares_left = inputs.provisional, len(inputs.submissions)
+    with attempt.finishing():
+        run.save()
+        run.missing.set(inputs.missing)
+        Share.objects.bulk_create(
+            Share(
+                run=run,
+                submission=each,
+                grant=inputs.grant(each),
+                job=enqueue(COMPUTE_SHARE, user=run.author, company=None),
+            )
+            for each in inputs.submissions
+        )
+
+
+def compute_share(attempt: Run) -> None:
+    share = Share.objects.select_related(
+        "run__parameters__version__dossier", "submission__version__dossier__company"
+    ).get(job=attempt.job)
+    run = share.run
+    calculation = calculate(
+        share.submission.version,
+        with_omega(Tariffs.of(filter(None, [run.parameters, share.grant])), run.omega),
+    )
+    result, runs = calculation.result, NationalRun.objects.filter(pk=run.pk)
+    with attempt.finishing():
+        store([calculation])
+        Share.objects.filter(pk=share.pk).update(result=result)
+        runs.update(
+            shares_left=F("shares_left") - 1
+        )  # It locks the row, so exactly one share is the last.
+        if runs.filter(shares_left=0).exists():
+            runs.update(job=enqueue(ADD_UP, user=attempt.job.requested_by, company=None))
+
+
+def shares_of(run: NationalRun) -> list[Share]:
+    shares = run.shares.select_related(
+        "result__version__dossier__company", "submission__version__dossier__company", "job"
+    )
+    bulky = [
+        *(f"result__{name}" for name in BULKY_FIELDS),
+        "result__version__stored_values",
+        "submission__version__stored_values",
+    ]
+    return list(shares.defer(*bulky).order_by("submission__version__dossier__company"))
+
+
+def add_up(attempt: Run) -> None:
+    run = NationalRun.objects.get(job=attempt.job)
+    results = [share.result for share in shares_of(run) if share.result]
+    run.complete = all(result.complete and "uc3" in result.figures for result in results)
+    run.paid_by_cassa = sum(max(result.balance, 0) for result in results)
+    run.paid_by_companies = sum(max(-result.balance, 0) for result in results)
+    run.uc3 = sum(Decimal(result.figures.get("uc3", 0)) for result in results)
+    with attempt.finishing():
+        _hold(run.year)
+        run.finished_at = timezone.now()
+        run.save()
+        if run == latest_finished(run.year):  # Companies see a run only when all of it is there.
+            for result in results:
+                Submission.objects.filter(pk=result.version_id).update(
+                    result=result, job=None, to_book=result.balance
+                )
+        audit.record(
+            None,
+            "losses.computed",
+            run,
+            Text("Finished the national run of losses {year}", year=run.year),
+            company=None,
+        )
+
+
+def latest_finished(year: int) -> NationalRun | None:
+    return NationalRun.objects.filter(year=year).exclude(finished_at=None).last()
+
+
+def obstacle_to_booking(run: NationalRun, analyst: User) -> Text | None:
+    if run.booked_at:
+        return Text("{name} has already booked this run.", name=str(run.booked_by))
+    if run != latest_finished(run.year) or run.inputs_sha256 != Inputs(run.year).sha256:
+        return Text("Declarations or parameters have changed since this run. Run it again.")
+    if run.provisional:
+        return Text(
+            "A provisional run cannot be booked. Wait for the missing companies, or enter a published Ω."
+        )
+    if not run.complete:
+        return Text("A price or a factor is missing. Publish it, and run again.")
+    if Calendar.of(run.year).four_eyes and run.author_id == analyst.pk:
+        return Text("Four eyes: you started this run, so another analyst must book it.")
+    return None
+
+
+@transaction.atomic
+def book(run: NationalRun, analyst: User) -> None:
+    """For each company, the amount less what earlier runs booked."""
+    _hold(run.year)
+    run.refresh_from_db()
+    if obstacle := obstacle_to_booking(run, analyst):
+        raise Refused(obstacle)
+    summary = Text("Booked the losses of {year}", year=run.year)
+    for share in shares_of(run):
+        assert share.result is not None
+        if ledger.book_result(share.result, analyst):
+            company = share.submission.company
+            notify(
+                staff_of(company),
+                Text("{first}: {second}", first=company.name, second=summary),
+                reverse("declarations:result", args=[share.submission_id]),
+            )
+    run.booked_by, run.booked_at = analyst, timezone.now()
+    run.save(update_fields=["booked_by", "booked_at"])
+    audit.record(analyst, "losses.booked", run, summary, company=None)

@@ -1,0 +1,1 @@
+"""Load curves: reading them, and summing them into months and time bands."""

@@ -1,0 +1,67 @@
+"""What both layouts of a curve give: its readings sorted into periods, and what is wrong with them."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from portal.errors import Problem
+from portal.text import Text
+
+# A field of a CSV file, or a numeric cell of a workbook.
+Reading = str | Decimal
+Row = list[Reading]
+# Such as "2019-01.F1".
+Period = str
+FIRST_YEAR, LAST_YEAR = 2000, 2099
+DIFFERENT_REPEAT = Text(
+    "It repeats an earlier line with other figures. Keep the right one, and put each meter in a file of its own."
+)
+SAME_REPEAT = Text("It repeats an earlier line, and is counted once.")
+
+
+@dataclass
+class Sorted:
+    # A text may hold several readings, one to a line: that is quicker to keep and to sum.
+    readings: defaultdict[Period, list[Reading]] = field(default_factory=lambda: defaultdict(list))
+    # Gaps and harmless repeats. The sums stand, but someone has to know.
+    remarks: list[Problem] = field(default_factory=list)
+    errors: list[Problem] = field(default_factory=list)
+
+
+def packed(readings: Row) -> Row:
+    try:
+        return ["\n".join(readings)] if readings else []  # type: ignore[arg-type]
+    except TypeError:
+        return readings
+
+
+def unpacked(readings: Iterable[Reading]) -> Iterator[Reading]:
+    for reading in readings:
+        yield from reading.split("\n") if isinstance(reading, str) else [reading]
+
+
+def place(index: int) -> Text:
+    return Text("line {line}", line=index + 1)
+
+
+def gap(first: str, last: str) -> Problem:
+    return Problem(first if first == last else f"{first} – {last}", Text("There are no readings."))
+
+
+def runs(numbers: Iterable[int], step: int = 1) -> Iterator[tuple[int, int]]:
+    """The first and last of each unbroken run."""
+    ordered = sorted(numbers)
+    start = 0
+    for position, number in enumerate(ordered):
+        if position + 1 == len(ordered) or ordered[position + 1] != number + step:
+            yield ordered[start], number
+            start = position + 1
+
+
+def is_blank(reading: Reading) -> bool:
+    return isinstance(reading, str) and not reading.strip()
+
+
+def is_nothing(reading: Reading) -> bool:
+    return not str(reading).strip("0,. ")

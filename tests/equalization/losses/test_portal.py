@@ -1,0 +1,328 @@
+import json
+from datetime import date
+from decimal import Decimal
+from io import StringIO
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import call_command
+
+from equalization.deadlines.models import Calendar
+from equalization.ledger.models import Entry
+from equalization.losses import national, parameters
+from equalization.losses.models import NationalRun
+from equalization.losses.workspace import LossWorkspace
+from equalization.rules.losses.case import LossCase
+from portal.companies.models import Role
+from portal.errors import Refused
+from portal.jobs.models import Job
+from portal.jobs.running import execute
+from portal.tables import uploads
+from tests.support import curves
+from tests.support.losses import CASES, SOUTH, SUPPLY, UC3_CASE, declare, publish_parameters, run
+from tests.support.pages import (
+    downloaded,
+    field_value,
+    named_cell,
+    open_workbook,
+    pdf_text,
+    rows_of,
+    text_of,
+)
+from tests.support.programs import through_libreoffice
+from tests.support.threads import at_once
+from tests.support.world import World, fill, run_jobs
+
+
+def declare_the_case(world, name):
+    cases = LossCase.all_from_bytes((CASES / f"{name}.json").read_bytes())
+    year, companies = (
+        cases[0].year,
+        [world.company, world.other_company, *map(world.add_company, range(len(cases) - 2))],
+    )
+    publish_parameters(
+        world,
+        {
+            address: value
+            for address, value in cases[0].parameters.items()
+            if address.startswith("price")
+        },
+        year,
+    )
+    for case, company in zip(cases, companies, strict=True):
+        if own := {
+            address: value
+            for address, value in case.parameters.items()
+            if address.startswith("improvement")
+        }:
+            publish_parameters(world, own, year, company)
+    return [
+        declare(world, company, case.values, year)
+        for case, company in zip(cases, companies, strict=True)
+    ]
+
+
+def test_the_run_gives_the_case_and_books_it_with_the_opposite_sign(world, as_user, tmp_path):
+    submissions = declare_the_case(world, "2019-convergence")
+    assert not Entry.objects.exists()
+    finished = run(world, 2019)
+    assert (round(finished.omega, 8), finished.provisional, finished.paid_by_cassa) == (
+        Decimal("0.95706176"),
+        False,
+        Decimal("1282.10"),
+    )
+    national.book(finished, world.analyst)
+    assert [world.charges(2019, each.company) for each in submissions] == [
+        [("balance", "PP", amount)]
+        for amount in ("-14567932.88", "-165979.88", "1282.10", "-158362.42")
+    ]
+
+    own = submissions[2]
+    own.refresh_from_db()
+    client, url = (
+        as_user(world.signer_of(own.company)),
+        f"/declarations/{own.pk}/results/{own.result_id}/",
+    )
+    page = text_of(client.get(url))
+    assert all(
+        part in page
+        for part in (
+            "The Cassa pays Rete 0 1,282.10 €",
+            "ΔL −1,282.10 €",
+            "202/2015/R/eel",
+            "Actual against standard",
+        )
+    )
+    assert "Rete Uno" not in page
+    assert "The Cassa pays the company: 1,282.10 €" in pdf_text(client.get(f"{url}statement.pdf"))
+
+    (tmp_path / "case.json").write_bytes(downloaded(client.get(f"{url}case.json")))
+    out = StringIO()
+    call_command("losses", tmp_path / "case.json", "--json", stdout=out)
+    assert [
+        (each["name"], each["delta_L"]) for each in json.loads(out.getvalue())["companies"]
+    ] == [("Rete 0", "-1282.10")]
+    summary = rows_of(
+        open_workbook(
+            downloaded(as_user(world.analyst).get(f"/losses/2019/runs/{finished.pk}/workbook.xlsx"))
+        ).active
+    )
+    assert next(row for row in summary if row[:1] == ["Total"])[4] == 14890993.08
+
+
+@pytest.mark.parametrize(
+    ("name", "delta"), [("2019-convergence", 14567932.88), ("2015-one-month", 2036057.70)]
+)
+def test_libreoffice_recalculates_the_same_amount(world, as_user, tmp_path, name, delta):
+    first = declare_the_case(world, name)[0]
+    run(world, first.year)
+    first.refresh_from_db()
+    (tmp_path / "a.xlsx").write_bytes(
+        downloaded(
+            as_user(world.clerk).get(
+                f"/declarations/{first.pk}/results/{first.result_id}/workbook.xlsx"
+            )
+        )
+    )
+    (path,) = through_libreoffice([tmp_path / "a.xlsx"], tmp_path)
+    workbook = open_workbook(path.read_bytes(), data_only=True)
+    assert [named_cell(workbook, cell).value for cell in ("delta_L", "check")] == [delta, "OK"]
+
+
+def test_a_run_is_provisional_until_all_are_in_or_omega_is_published(world, as_user):
+    with pytest.raises(Refused, match="prices and factors first"):
+        run(world)
+    publish_parameters(world, {"price.01.F1": 50})
+    submission = declare(world, world.company, UC3_CASE)
+    first = run(world)
+    assert (first.provisional, list(first.missing.all()), first.uc3) == (
+        True,
+        [world.other_company],
+        Decimal("116.17"),
+    )
+    assert "Not in this run Rete Due" in text_of(
+        as_user(world.analyst).get("/losses/", follow=True)
+    )
+    page = text_of(as_user(world.clerk).get(f"/declarations/{submission.pk}/result/"))
+    assert all(
+        part in page
+        for part in ("Provisional: Ω will change", "Rete Uno pays the Cassa 3,491.17 €")
+    )
+    with pytest.raises(Refused, match="provisional run"):
+        national.book(first, world.analyst)
+
+    publish_parameters(world, {"omega": 1})
+    with pytest.raises(Refused, match="Run it again"):
+        national.book(first, world.analyst)
+    national.book(run(world), world.analyst)
+    assert world.charges(2016) == [
+        ("balance", "PP", "-1682.50")
+    ]  # (171,500 - 137,850) kWh at 50 €/MWh.
+
+
+def test_one_companys_correction_moves_omega_and_only_differences_are_booked(world):
+    publish_parameters(world, {"price.01.F1": 50})
+    declare(world, world.company, UC3_CASE)
+    other = declare(world, world.other_company, UC3_CASE)
+    national.book(run(world), world.analyst)
+    moved_north = {f"01.F1.{SOUTH}": 0, "01.F1.out.customers.north.BT": 1_000_000}
+    world.approve(world.correct(other, moved_north))
+    assert len(world.charges(2016, world.other_company)) == 1
+    national.book(run(world), world.analyst)
+    # Ω = 20.8 / (14.1 + 8.8), so 137,850 × Ω = 125,208.734 kWh is recognised, and ΔL is 2,314.56.
+    assert world.charges(2016) == [("balance", "PP", "-3491.17"), ("correction", "PP", "1176.61")]
+
+
+def test_a_missing_price_is_named_and_stops_the_booking(world, as_user):
+    publish_parameters(world, {"omega": 1})
+    submission = declare(world, world.company, UC3_CASE)
+    with pytest.raises(Refused, match="price or a factor is missing"):
+        national.book(run(world), world.analyst)
+    assert "price.01.F1" in text_of(
+        as_user(world.clerk).get(f"/declarations/{submission.pk}/result/")
+    )
+
+
+def test_four_eyes_and_a_grant_above_the_zones_rate(world, as_user):
+    calendar = Calendar.usual(2016)
+    publish_parameters(world, {"price.01.F1": 50, "omega": 1})
+    declare(world, world.company, UC3_CASE)
+    calendar.four_eyes = True
+    calendar.save()
+    with pytest.raises(Refused, match="another analyst must book"):
+        national.book(run(world), world.analyst)
+    with pytest.raises(Refused, match="Correct the errors"):
+        publish_parameters(world, {"improvement.south": 6}, company=world.company)
+    draft = fill(
+        parameters.open_draft(2016, world.company, world.analyst).version,
+        {"improvement.south": 4},
+        world.analyst,
+    )
+    response = as_user(world.analyst).post(
+        f"/tariffs/{draft.pk}/publish/", {"revision": draft.revision, "legal_source": "Delibera"}
+    )
+    assert "This field is required" in text_of(response)
+
+
+def test_shares_that_end_together_add_up_once_and_two_analysts_book_once(transactional_db):
+    world = World()
+    publish_parameters(world, {"price.01.F1": 50})
+    for company in (world.company, world.other_company):
+        declare(world, company, UC3_CASE)
+    started = national.start(2016, world.analyst)
+    execute(started.job_id)
+    at_once(
+        *(lambda job=share.job_id: execute(job) for share in started.shares.all() for _ in range(2))
+    )
+    assert Job.objects.filter(kind=national.ADD_UP).count() == 1
+    run_jobs()
+    analysts = [world.analyst, world.user("second", Role.ANALYST)]
+    outcomes = at_once(
+        *(
+            lambda analyst=analyst: national.book(NationalRun.objects.get(), analyst)
+            for analyst in analysts
+        )
+    )
+    assert (sum(isinstance(each, Refused) for each in outcomes), Entry.objects.count()) == (1, 2)
+
+
+@pytest.fixture
+def draft(world):
+    return world.draft({}, 2019, kind="losses")
+
+
+@pytest.fixture
+def clerk(world, as_user, draft):
+    client = as_user(world.clerk)
+    assert "First tick the flows" in text_of(client.get(f"/declarations/{draft.pk}/"))
+    client.post(f"/losses/drafts/{draft.pk}/flows/", {"flows": [SOUTH, SUPPLY, "nonsense"]})
+    return client
+
+
+def test_only_ticked_flows_show_net_and_gross(world, clerk, draft):
+    fill(draft, {f"01.F1.{SUPPLY}": 1000}, world.clerk)
+    clerk.post(f"/losses/drafts/{draft.pk}/flows/", {"flows": [SOUTH]})
+    assert [section.key for section in LossWorkspace(draft, world.clerk).schema.sections] == [
+        "in-network",
+        "out-customers",
+    ]
+    assert "Gross: 1,065" in text_of(clerk.get(f"/declarations/{draft.pk}/sections/in-network/"))
+    assert clerk.get(f"/declarations/{draft.pk}/sections/in-rtn/").status_code == 404
+
+
+def test_the_template_comes_back_and_a_file_can_bring_a_new_flow(world, clerk, draft):
+    fill(draft, {f"02.F3.{SOUTH}": "12.5"}, world.clerk)
+    workspace = LossWorkspace(draft, world.clerk)
+    reading = workspace.read(
+        downloaded(clerk.get(f"/declarations/{draft.pk}/files/template.xlsx")), None
+    )
+    assert (reading.problems, len(reading.values), reading.values[f"02.F3.{SOUTH}"]) == (
+        [],
+        72,
+        Decimal("12.5"),
+    )
+    preview = uploads.Preview(
+        workspace, uploads.receive(workspace, "a.csv", b"address,value\n05.F2.reverse.MT,3\n"), None
+    )
+    assert uploads.apply(preview, revision=draft.revision) == 1
+    assert "reverse.MT" in LossWorkspace(draft, world.clerk).flows
+
+
+def upload(clerk, draft, files, **form):
+    sent = [SimpleUploadedFile(name, text.encode()) for name, text in files.items()]
+    url = clerk.post(
+        f"/losses/drafts/{draft.pk}/curves/", {"flow": SOUTH, "unit": "kWh", "curves": sent, **form}
+    ).url
+    run_jobs()
+    return url
+
+
+def apply(clerk, draft, url, **form):
+    page = text_of(
+        clerk.post(url, {"revision": field_value(clerk.get(url), "revision"), **form}, follow=True)
+    )
+    draft.refresh_from_db()
+    return page
+
+
+JANUARY = date(2019, 1, 1), date(2019, 2, 1)  # 22 working days.
+
+
+def test_curves_of_several_meters_add_up_and_a_copy_counts_once(world, clerk, draft):
+    fill(draft, {f"02.F1.{SOUTH}": 7}, world.clerk)
+    files = {
+        "a.csv": curves.daily(*JANUARY),
+        "b.csv": curves.stamped(*JANUARY, value=lambda: "2"),
+        "copy.csv": curves.daily(*JANUARY),
+    }
+    url = upload(clerk, draft, files, unit="MWh")
+    assert "It is a copy of a.csv" in text_of(clerk.get(url))
+    assert "Confirm that you have read" in apply(clerk, draft, url)
+    apply(clerk, draft, url, consents="on")
+    assert (draft.values[f"01.F1.{SOUTH}"], draft.values[f"02.F1.{SOUTH}"]) == (242 * 3000, 7)
+
+
+def test_one_bad_file_stops_the_upload(clerk, draft):
+    url = upload(
+        clerk,
+        draft,
+        {
+            "a.csv": curves.daily(*JANUARY),
+            "old.csv": curves.daily(date(2018, 1, 1), date(2018, 2, 1)),
+        },
+    )
+    assert "It has no readings of 2019" in apply(clerk, draft, url, consents="on")
+    assert draft.values == {}
+
+
+def test_a_total_is_spread_by_a_curve_or_by_another_flow(world, clerk, draft):
+    apply(
+        clerk, draft, upload(clerk, draft, {"profile.csv": curves.stamped(*JANUARY)}, total="7440")
+    )
+    assert draft.values[f"01.F1.{SOUTH}"] == 2420
+    clerk.post(
+        f"/losses/drafts/{draft.pk}/curves/",
+        {"spread": "", "spread-flow": SUPPLY, "spread-total": "744", "spread-like": SOUTH},
+    )
+    draft.refresh_from_db()
+    assert (draft.values[f"01.F1.{SUPPLY}"], draft.values[f"12.F3.{SUPPLY}"]) == (242, 0)

@@ -1,0 +1,138 @@
+import json
+from dataclasses import replace
+from decimal import Decimal
+from io import StringIO
+
+import pytest
+from django.core.management import CommandError, call_command
+
+from equalization.rules.losses.case import LossCase
+from equalization.rules.losses.checks import check_losses, check_parameters
+from equalization.rules.losses.factors import Factors
+from equalization.rules.losses.flows import FLOWS
+from equalization.rules.losses.parameters import proposed_factors
+from portal.exact import exact_text, round_half_away
+from tests.support.cases import decimals
+from tests.support.losses import CASES
+
+NAMES = sorted(path.name.removesuffix(".expected.json") for path in CASES.glob("*.expected.json"))
+
+
+def run(path, *options):
+    out = StringIO()
+    call_command("losses", path, *options, stdout=out)
+    return out.getvalue()
+
+
+def changed(tmp_path, name, edit):
+    document = json.loads((CASES / f"{name}.json").read_text())
+    edit(document)
+    (tmp_path / "case.json").write_text(json.dumps(document))
+    return tmp_path / "case.json"
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_case_matches(name):
+    expected, found = (
+        json.loads((CASES / f"{name}.expected.json").read_text()),
+        json.loads(run(CASES / f"{name}.json", "--json")),
+    )
+    assert found["omega"] == expected["omega"]
+    assert [
+        {key: ours[key] for key in theirs}
+        for ours, theirs in zip(found["companies"], expected["companies"], strict=True)
+    ] == expected["companies"]
+
+
+def test_the_text_names_the_source_the_payer_and_the_cap():
+    text = run(CASES / "2015-reverse-cap.json", "--explain")
+    assert all(
+        part in text
+        for part in (
+            "202/2015/R/eel",
+            "ΔL 8.46",
+            "The company pays the Cassa",
+            "counts only up to it",
+            "PE = 117 kWh",
+        )
+    )
+
+
+def test_the_targets_of_table_14():
+    assert [
+        str(round_half_away(Factors(2021, {}).commercial_bt(zone).exact, 1))
+        for zone in ("north", "centre", "south")
+    ] == ["0.9", "1.7", "4.6"]
+    assert exact_text(Factors(2015, {}).of(FLOWS["out.customers.south.BT"]).exact) == "0.141"
+
+
+@pytest.mark.parametrize(
+    ("name", "edit", "cause"),
+    [
+        (
+            "2015-no-withdrawals",
+            lambda case: case["parameters"].pop("omega"),
+            "no withdrawals are declared",
+        ),
+        (
+            "2016-uc3",
+            lambda case: case["parameters"].clear(),
+            "price.01.F1: This parameter is missing",
+        ),
+        ("2016-uc3", lambda case: case.update(year=2022), "missing: factor.national.BT"),
+        ("2016-uc3", lambda case: case.update(year=2014), "2015 to 2027"),
+        ("2016-uc3", lambda case: case.update(companies=[]), "one or more companies"),
+        (
+            "2016-uc3",
+            lambda case: case["companies"][0].update(parameters={"improvement.south": "6"}),
+            "lower than the zone's 5%",
+        ),
+        (
+            "2016-uc3",
+            lambda case: case["companies"][0]["values"].update({"13.F1.reverse.MT": "1"}),
+            "DSO 1: values: 13.F1.reverse.MT: There is no such",
+        ),
+    ],
+)
+def test_bad_input_names_its_cause(tmp_path, name, edit, cause):
+    with pytest.raises(CommandError, match=cause):
+        run(changed(tmp_path, name, edit))
+
+
+def test_a_later_year_takes_its_own_factors(tmp_path):
+    own = {address: str(value) for address, value in proposed_factors(2015).items()} | {
+        "convergence.south": "0"
+    }
+    path = changed(
+        tmp_path,
+        "2016-uc3",
+        lambda case: case.update(year=2025, parameters=case["parameters"] | own),
+    )
+    assert json.loads(run(path, "--json"))["delta_L"] == "3375.00"
+
+
+def test_a_companys_case_reads_back_the_same():
+    case = LossCase.all_from_bytes((CASES / "2019-convergence.json").read_bytes())[2]
+    assert LossCase.from_bytes(replace(case).to_bytes()) == case
+
+
+@pytest.mark.parametrize(
+    ("injected", "codes"),
+    [
+        (1050, []),
+        (930, ["negative_losses"]),
+        (500, ["negative_phi"]),
+        (2000, ["losses_far_above_standard"]),
+    ],
+)
+def test_implausible_balances_are_warnings(injected, codes):
+    values = decimals(
+        {"03.F2.in.network.north.BT_other": injected, "03.F2.out.customers.north.BT": 1000}
+    )
+    assert [finding.code for finding in check_losses(2016, values, {})] == codes
+
+
+def test_a_price_per_kwh_is_a_warning():
+    assert [finding.code for finding in check_parameters({"price.01.F1": Decimal("0.06")}, {})] == [
+        "price_unit"
+    ]
