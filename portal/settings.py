@@ -12,7 +12,7 @@ django_stubs_ext.monkeypatch()  # Lets generic views and admin classes take type
 env = environ.Env()
 
 BASE_DIR = Path(__file__).resolve().parent.parent
-DATA_DIR = Path(env.str("PEREQUA_DATA_DIR", default=str(BASE_DIR / "var")))
+DATA_DIR = Path(env.str("PEREQUA_DATA_DIR", default="") or BASE_DIR / "var")
 
 SECRET_KEY = env.str("SECRET_KEY", default="") or stored_secret_key(DATA_DIR)
 DEBUG = env.bool("DEBUG", default=False)

@@ -47,7 +47,7 @@ class Account:
     @property
     def open_levels(self) -> int:
         """Down to the amount's own parts, past a step that only nets or turns it."""
-        return 1 if self.outcome.final.formula.op is Op.ROUNDED else 2
+        return {Op.ROUNDED: 1, Op.NEGATIVE: 3}.get(self.outcome.final.formula.op, 2)
 
     @property
     def bars(self) -> list[Bar]:

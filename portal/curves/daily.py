@@ -45,6 +45,12 @@ def sort_days(
 ) -> Sorted:
     first, per_hour = _layout(time_columns(heading), start)
     found, width = Sorted(), 24 * per_hour
+    # Such as a note or the day's total.
+    other_columns = {
+        column
+        for column, name in enumerate(heading)
+        if not (is_blank(name) or _TIME.match(str(name)))
+    }
     days: dict[date, list[Row]] = {}  # Each day's rows, packed.
     for index, row in rows:
         day = next(filter(None, (parse_date(str(field)) for field in row[:first])), None)
@@ -65,10 +71,15 @@ def sort_days(
                 )
             continue
         earlier = days.setdefault(day, [])
-        if not all(map(is_blank, row[first + width :])):
+        further = [
+            field
+            for column, field in enumerate(row[first + width :], start=first + width)
+            if column not in other_columns
+        ]
+        if not all(map(is_blank, further)):
             if hours_in(day) != 25:
                 found.errors.append(Problem(place(index), TOO_MANY_FIELDS))
-            readings = row[first:]
+            readings += further
         is_ordinary, kept = hours_in(day) == 24, packed(readings)
         if kept in earlier and (is_ordinary or not all(map(is_nothing, readings))):
             found.remarks.append(Problem(place(index), SAME_REPEAT))

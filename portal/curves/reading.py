@@ -16,7 +16,7 @@ import msgspec
 from portal.curves.bands import BANDS, BandCalendar
 from portal.curves.daily import sort_days, time_columns
 from portal.curves.sorting import Period, Reading, Row, Sorted, place, unpacked
-from portal.curves.timestamped import sort_stamps, stamp_column
+from portal.curves.timestamped import is_stamp, sort_stamps, stamp_column
 from portal.errors import BadInput, Problem, Refused
 from portal.files.decoding import decode
 from portal.files.delimited import OPEN_QUOTE
@@ -62,6 +62,11 @@ def read_curve(
         raise BadInput.because(_NO_CURVE)
     index, first = start
     is_daily = bool(time_columns(first))
+    if not is_daily:  # Lines before it may be readings too, with a value that is blank or wrong.
+        at = stamp_column(first) or 0
+        index = next(
+            number for number, row in enumerate(rows) if len(row) > at and is_stamp(row[at])
+        )
     try:
         found = (sort_days if is_daily else sort_stamps)(
             islice(enumerate(rows), index, None), first, index, calendar

@@ -98,15 +98,16 @@ def _local(slot: int) -> datetime:
 
 def stamp_column(row: Row) -> int | None:
     """Where a row of readings has its date."""
-    moments = _moments(BandCalendar())
-    return next(
-        (
-            column
-            for column, field in enumerate(row[:-1])
-            if moments[field] and any(map(_is_figure, row[column + 1 :]))
-        ),
-        None,
+    column = next((column for column, field in enumerate(row) if is_stamp(field)), None)
+    return (
+        None
+        if column is None or not any(map(_is_figure, row[:column] + row[column + 1 :]))
+        else column
     )
+
+
+def is_stamp(field: Reading) -> bool:
+    return _moments(BandCalendar())[field] is not None
 
 
 def _is_figure(field: Reading) -> bool:
@@ -117,10 +118,11 @@ def sort_stamps(
     rows: Iterable[tuple[int, Row]], first: Row, start: int, calendar: BandCalendar
 ) -> Sorted:
     at = stamp_column(first) or 0
-    in_two_columns = bool(_TIME_ALONE.fullmatch(str(first[at + 1])))
+    in_two_columns = any(_TIME_ALONE.fullmatch(str(field)) for field in first[at + 1 : at + 2])
+    # Before the time, a number is more likely a line's or a meter's than the reading.
     figures = [
         column for column in range(at + 1 + in_two_columns, len(first)) if _is_figure(first[column])
-    ]
+    ] or [column for column in range(at) if _is_figure(first[column])]
     if len(figures) != 1:
         raise BadInput.because(
             Text("A line must have one time and one value. Put each meter in a file of its own."),

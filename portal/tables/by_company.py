@@ -110,7 +110,10 @@ class _Finder:
         ):
             yield Problem(line.place(broken[0]), OPEN_QUOTE)
         elif vat not in self._known:
-            if figures or vat.isdigit():  # Otherwise it is a title or a note.
+            is_total = any(line.word(column).startswith("total") for column in line.entries)
+            if vat.isdigit() or (
+                figures and not is_total
+            ):  # Otherwise it is a title, a note or a total.
                 yield Problem(
                     line.place(vat_column),
                     Text("No distributor has the partita IVA “{vat}”.", vat=vat),

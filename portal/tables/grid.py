@@ -95,7 +95,7 @@ def derived(workspace: Workspace, table: Table, values: Values) -> dict[str, str
         cells = {cell.address: (cell.column, values.get(cell.address)) for cell in table.cells}
         for key, (column, value) in {**cells, **sums}.items():
             texts[f"gross:{key}"] = (
-                "" if value is None else column.unit.spell(Fraction(value) * grossing[1], most=3)
+                "" if value is None else column.unit.spell(Fraction(value) * grossing[1], most=0)
             )
     return texts
 

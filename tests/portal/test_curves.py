@@ -100,6 +100,12 @@ SPELLINGS = {
         .replace("0,000", "0")
     ),
     "days in English": lambda: curves.daily(*OCTOBER).replace(",", ".").replace(";", ","),
+    "value first": lambda: "".join(
+        f"1;{moment:%d/%m/%Y %H:%M}\n" for moment in curves.moments(*OCTOBER)
+    ),
+    "days with a total": lambda: (
+        curves.daily(*OCTOBER).replace(";\n", ";Totale\n", 1).replace(";\n", ";24\n")
+    ),
     "workbook": as_workbook,
 }
 
@@ -164,6 +170,7 @@ def test_gaps_in_days_are_reported():
         ("01/10/2023 01:00;1\n01/10/2023 02:00;-1\n", "line 2: This figure cannot be negative"),
         ("01/10/2023 01:00;1\n01/10/2023 02:00;n.d.\n", "line 2: .* is not a number"),
         ("2023-10-01 01:00,1\n2023-10-01 02:00,1,5\n", "line 2: This line has more figures"),
+        ("01/10/2023 01:00;n.d.\n01/10/2023 02:00;1\n", "line 1: .* is not a number"),
         ("01/10/2023 01:00;1;2\n", "one time and one value"),
         ("01/10/2023;24\n02/10/2023;24\n", "one figure a day"),
         ("address;value\n", "No load curve was found"),

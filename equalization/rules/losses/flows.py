@@ -26,7 +26,7 @@ def _point(key: str) -> Text:
     if transformer == "other":
         return Text("{level}, metered elsewhere", level=level)
     return Text(
-        "{level}, metered at a {transformer} transformer",
+        "{level}, metered at the {transformer} transformer",
         level=level,
         transformer=transformer.replace("_", "/"),
     )
