@@ -52,7 +52,9 @@ def keep(calculations: Sequence[Calculation], *, only_for: Job | None = None) ->
                 None,
             )
         submission.result, submission.job = result, only_for
-        effect = Effect.of(cast(Settlement, calculation.outcomes), submission.corrects)
+        effect = Effect.of(
+            cast(Settlement, calculation.outcomes), calculation.version.dossier, submission.corrects
+        )
         submission.to_book, submission.at_stake = effect.total, effect.at_stake
         submission.save(update_fields=_KEPT)
         summary = Text(

@@ -6,12 +6,13 @@ from equalization.declarations.kinds import kind_of
 from equalization.declarations.models import Submission
 from equalization.rules.case import INVENTED_TARIFFS
 from equalization.rules.outcomes import direction
+from equalization.rules.settlement import Balance
 from equalization.settlement.models import Result
 from equalization.settlement.presentation import movements
 from portal.pdf import Document
 from portal.tables.definitions import Schema
 from portal.text import Text
-from portal.units import euro, unsigned_euro
+from portal.units import euro, measured, unsigned_euro
 
 
 def receipt(submission: Submission, schema: Schema) -> bytes:
@@ -57,15 +58,18 @@ def statement(submission: Submission, result: Result) -> bytes:
         document.alert(Text("This result is not approved, so nothing is due on it."))
     elif caveat := kind_of(result.version.dossier).caveat(result):
         document.alert(caveat)
-    settlement, effect = result.settlement, Effect.of(result.settlement, submission.corrects)
+    settlement, effect = (
+        result.settlement,
+        Effect.of(result.settlement, result.version.dossier, submission.corrects, result),
+    )
     document.heading(
         Text("{first}: {second}", first=direction(effect.total), second=unsigned_euro(effect.total))
     )
-    if submission.corrects:
+    if effect.booked:
         header = [
             Text("Mechanism"),
             Text("Amount of the year"),
-            Text("Approved before"),
+            Text("Booked before"),
             Text("Difference"),
         ]
         rows = [
@@ -109,14 +113,19 @@ def statement(submission: Submission, result: Result) -> bytes:
     for outcome in settlement.computed:
         document.heading(f"{outcome.code} · {outcome.title}")
         document.paragraph(outcome.amount_figure.source)
-        document.rows(
-            None,
-            [(step.symbol, step.label, euro(step.amount)) for step in movements(outcome)],
-            widths=(2, 9, 3),
-            aligns="LLR",
-        )
+        document.rows(None, _main_figures(result, outcome), widths=(2, 8, 4), aligns="LLR")
     for note in result.case.notes:
         document.paragraph(note)
     document.heading(Text("Replay"))
     document.facts([*result_facts(result), (Text("SHA-256 of the case"), result.case_sha256)])
     return document.to_bytes()
+
+
+def _main_figures(result: Result, outcome: Balance) -> list[tuple[str, Text, str]]:
+    if keys := result.case.named_figures:
+        keyed = result.settlement.keyed()
+        return [
+            (keyed[key].symbol, keyed[key].label, measured(keyed[key].exact, keyed[key].unit))
+            for key in keys
+        ]
+    return [(step.symbol, step.label, euro(step.amount)) for step in movements(outcome)]

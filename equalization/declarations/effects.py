@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from django.db.models import Q
 
+from equalization.declarations.kinds import kind_of
 from equalization.declarations.models import Submission
 from equalization.ledger.selectors import ZERO
 from equalization.rules.settlement import Balance, Settlement
@@ -26,19 +27,26 @@ class Change:
 
 @dataclass(frozen=True)
 class Effect:
-    """What approving a settlement books. `approved` is empty unless it is a correction."""
+    """What a settlement books. `booked` is empty the first time."""
 
     settlement: Settlement
-    approved: Mapping[str, Decimal]
+    booked: Mapping[str, Decimal]
 
     @classmethod
-    def of(cls, settlement: Settlement, corrects: Submission | None) -> "Effect":
-        return cls(settlement, corrects.result.amounts if corrects and corrects.result else {})
+    def of(
+        cls,
+        settlement: Settlement,
+        dossier: Dossier,
+        corrects: Submission | None,
+        result: Result | None = None,
+    ) -> "Effect":
+        """Without a `result`, it is that of a calculation made now."""
+        return cls(settlement, kind_of(dossier).booked_before(dossier, corrects, result))
 
     @property
     def changes(self) -> list[Change]:
         return [
-            Change(outcome, self.approved.get(outcome.code)) for outcome in self.settlement.computed
+            Change(outcome, self.booked.get(outcome.code)) for outcome in self.settlement.computed
         ]
 
     @property

@@ -1,7 +1,8 @@
 """What sets one kind of declaration apart. Filing, review, corrections and exports serve them all."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from decimal import Decimal
 from functools import cache
 from typing import TYPE_CHECKING, ClassVar, Protocol
 
@@ -49,6 +50,12 @@ class Kind(ABC):
     @abstractmethod
     def subject(self, version: Version) -> Text:
         """How the audit log names a version."""
+
+    def booked_before(
+        self, dossier: Dossier, corrects: Submission | None, result: Result | None
+    ) -> Mapping[str, Decimal]:
+        """The amounts that a result takes the place of."""
+        return corrects.result.amounts if corrects and corrects.result else {}
 
     def not_due(self, result_ids: Collection[int]) -> set[int]:
         """Those of these results that have a `caveat`, for a list."""

@@ -97,9 +97,9 @@ class DeclarationWorkspace(Workspace):
     def estimate(self) -> Calculation:
         return calculator_for(self.dossier).calculate(self.version)
 
-    @property
+    @cached_property
     def estimated_effect(self) -> Effect:
-        return Effect.of(cast(Settlement, self.estimate.outcomes), self.corrects)
+        return Effect.of(cast(Settlement, self.estimate.outcomes), self.dossier, self.corrects)
 
     def accounts(self, result: Result) -> list[Account]:
         """Each input links to its cell, in this version or in the tariffs that were used, or to its record."""

@@ -96,6 +96,8 @@ def read(attempt: Run, unit: str, numbers: str, total: str) -> None:
             if period in reader.sums
         }
     if total and sums:
+        if len(sums) < len(PERIODS):
+            raise Refused(Text("A profile for a yearly total must cover all twelve months."))
         sums = spread(Decimal(total), sums)
     for address, value in sums.items():
         EVERY_FLOW.cells[address].column.check(value)

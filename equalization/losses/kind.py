@@ -1,11 +1,16 @@
 from collections.abc import Collection
+from decimal import Decimal
 
 from equalization.declarations.kinds import Kind
+from equalization.declarations.models import Submission
+from equalization.ledger.models import Entry
+from equalization.ledger.selectors import totals
 from equalization.losses.calculating import Estimates
 from equalization.losses.models import NationalRun, Share
 from equalization.losses.workspace import LossWorkspace
 from equalization.rules.losses.checks import check_losses
 from equalization.rules.losses.flows import LOSSES, TITLE
+from equalization.rules.losses.formulas import CODE
 from equalization.rules.losses.parameters import YEARS
 from equalization.settlement.models import Result
 from equalization.tariffs.kinds import LOSS_PARAMETERS
@@ -45,6 +50,16 @@ class Losses(Kind):
             number=version.number,
         )
 
+    def booked_before(
+        self, dossier: Dossier, corrects: Submission | None, result: Result | None
+    ) -> dict[str, Decimal]:
+        """From the ledger, since an approved result may never have been booked."""
+        entries = Entry.objects.charges().filter(
+            company=dossier.company, year=dossier.year, mechanism=CODE
+        )
+        earlier = entries.filter(result__lt=result.pk) if result else entries
+        return {code: amount for (code,), amount in totals(earlier, "mechanism").items()}
+
     def not_due(self, result_ids: Collection[int]) -> set[int]:
         booked = Share.objects.filter(result__in=result_ids, run__booked_at__isnull=False)
         return set(result_ids) - set(booked.values_list("result", flat=True))
@@ -63,6 +78,6 @@ class Losses(Kind):
             None
             if run.booked_at
             else Text(
-                "This is the result of the national run. Nothing is due until the Cassa books it."
+                "This is the result of the national run. It is not due until the Cassa books it."
             )
         )

@@ -16,10 +16,14 @@ from django.utils import timezone
 from equalization.deadlines.models import Calendar
 from equalization.declarations.models import Submission
 from equalization.declarations.selectors import submissions_of
+from equalization.declarations.services import queue_calculation
 from equalization.ledger import services as ledger
+from equalization.ledger.models import Entry
+from equalization.ledger.selectors import totals
 from equalization.losses.calculating import calculate, with_omega
 from equalization.losses.models import NationalRun, Share
 from equalization.rules.losses.flows import LOSSES
+from equalization.rules.losses.formulas import CODE
 from equalization.rules.losses.omega import omega_of
 from equalization.rules.losses.parameters import OMEGA
 from equalization.settlement.calculation import store
@@ -96,8 +100,11 @@ def _hold(year: int) -> None:
 
 @transaction.atomic
 def start(year: int, analyst: User) -> NationalRun:
-    if obstacle := Inputs(year).obstacle:
-        raise Refused(obstacle)
+    inputs, latest = Inputs(year), latest_finished(year)
+    if inputs.obstacle:
+        raise Refused(inputs.obstacle)
+    if latest and latest.inputs_sha256 == inputs.sha256:
+        raise Refused(Text("Nothing has changed since the last run."))
     run = NationalRun.objects.create(
         year=year, author=analyst, job=enqueue(FIND_OMEGA, user=analyst, company=None)
     )
@@ -186,6 +193,7 @@ def add_up(attempt: Run) -> None:
                 Submission.objects.filter(pk=result.version_id).update(
                     result=result, job=None, to_book=result.balance
                 )
+            _estimate_those_that_waited(run)
         audit.record(
             None,
             "losses.computed",
@@ -193,6 +201,27 @@ def add_up(attempt: Run) -> None:
             Text("Finished the national run of losses {year}", year=run.year),
             company=None,
         )
+
+
+def _estimate_those_that_waited(run: NationalRun) -> None:
+    """A declaration that came before the year's first run had no Ω."""
+    waiting = submissions_of(run.year, LOSSES).filter(
+        state=Submission.State.SUBMITTED, result__complete=False
+    )
+    for submission in waiting:
+        waiting.filter(pk=submission.pk).update(
+            job=queue_calculation(submission.version, run.author)
+        )
+
+
+def to_book(run: NationalRun, shares: list[Share]) -> list[Decimal]:
+    """For each company, what booking the run would add to the ledger."""
+    booked = totals(Entry.objects.charges().filter(year=run.year, mechanism=CODE), "company")
+    return [
+        share.result.balance - booked[share.submission.company.pk,]
+        for share in shares
+        if share.result
+    ]
 
 
 def latest_finished(year: int) -> NationalRun | None:

@@ -53,7 +53,10 @@ def run_workbook(run: NationalRun) -> bytes:
         words = (
             Text("Waiting for tariffs") if sums["delta_L"] is None else direction(-sums["delta_L"])
         )
-        for cell in sheet.add([*owner, *(sums[key] for key in _KEYS), f"  {words}"], style)[2:7]:
+        for cell in sheet.add(
+            [*owner, *(sums[key] for key in _KEYS), f"  {words}" if style is Style.BODY else None],
+            style,
+        )[2:7]:
             cell.number_format = EURO_FORMAT
 
     for company, result in sorted(results.items(), key=lambda pair: pair[0].name):

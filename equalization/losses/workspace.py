@@ -83,7 +83,6 @@ class LossWorkspace(DeclarationWorkspace):
         }
         return {
             "figures": charts.headline_figures([result.figures]),
-            "omega": case.parameters.get(OMEGA),
             "by_month": charts.losses_by_month([result.figures]),
             "convergence": charts.convergence(case.year, case.parameters, zones),
             "by_flow": [

@@ -34,9 +34,13 @@ class Case:
     company: str = ""
     invented_tariffs: bool = False
     kind: str = SETTLEMENT
-    # What every export says about it, and the keyed figures that a workbook names.
-    notes: ClassVar[tuple[Text, ...]] = ()
+    # Keyed figures that a statement lists, and a workbook names if they lead to an amount.
     named_figures: ClassVar[tuple[str, ...]] = ()
+
+    @property
+    def notes(self) -> list[Text]:
+        """What every export says about it."""
+        return []
 
     @property
     def title(self) -> Text:

@@ -10,6 +10,7 @@ from equalization.rules.case import INVENTED_TARIFFS, Case
 from equalization.rules.outcomes import Outcomes, direction
 from equalization.rules.settlement import Balance, Settlement
 from portal.formulas import sheet as calculation_sheet
+from portal.formulas.terms import Figure, walk
 from portal.spreadsheets import EURO_FORMAT, NOT_OFFICIAL, Book, Content, Formula, Sheet, Style
 from portal.tables import sheets
 from portal.tables.definitions import Section, Values
@@ -35,9 +36,9 @@ class LiveWorkbook:
         )
         for outcome in outcomes.computed:
             self.calculation.add(f"{outcome.code} · {outcome.title}", outcome.final)
-        for key, term in outcomes.keyed().items():
-            if key in case.named_figures:
-                self.book.define(key, self.calculation.reference(term))
+        for term in walk(outcome.final for outcome in outcomes.computed):
+            if isinstance(term, Figure) and term.key in case.named_figures:
+                self.book.define(term.key, self.calculation.reference(term))
         self._checked_rows: list[int] = []
 
     def _sheet(self, name: Text, widths: Sequence[int]) -> Sheet:

@@ -20,7 +20,7 @@ class TariffWorkspace(PublishedWorkspace):
     roles = (Role.ANALYST, Role.DISTRIBUTOR)
     invented_alert = INVENTED_TARIFFS
     published_notice = Text(
-        "Published. Results that used the earlier values are now marked as out of date."
+        "Published. Stored results keep the earlier values until they are computed again."
     )
 
     @classmethod
@@ -65,6 +65,7 @@ class TariffWorkspace(PublishedWorkspace):
         if self.is_about_losses:
             year = self.dossier.year
             return check_parameters(
+                year,
                 values,
                 proposed_factors(year) | tariffs_in_force(None, year, LOSS_PARAMETERS).values,
             )

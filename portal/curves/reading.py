@@ -3,40 +3,34 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
-from decimal import Decimal, localcontext
+from decimal import Decimal
 from io import StringIO
-from itertools import chain, islice
+from itertools import islice
 from typing import cast
-
-import msgspec
 
 from portal.curves.bands import BANDS, BandCalendar
 from portal.curves.daily import sort_days, time_columns
-from portal.curves.sorting import Period, Reading, Row, Sorted, place, unpacked
+from portal.curves.sorting import Period, Reading, Row, place
+from portal.curves.summing import sum_periods
 from portal.curves.timestamped import is_stamp, sort_stamps, stamp_column
-from portal.errors import BadInput, Problem, Refused
+from portal.errors import BadInput, Problem
 from portal.files.decoding import decode
 from portal.files.delimited import OPEN_QUOTE
 from portal.files.formats import is_zip, refuse_oversize, refuse_unreadable
 from portal.files.lines import Entry
 from portal.files.workbooks import workbook_lines
-from portal.tables.definitions import Column
-from portal.tables.parsing import Convention, choose_convention, parse_cell
+from portal.tables.parsing import Convention
 from portal.text import Text
-from portal.units import Unit
 
 LARGEST_CURVE_MB = 20
 MOST_PROBLEMS = 100
 _FIRST_LINES, _OPENING_CHARACTERS = 50, 20_000
-_ENERGY = Column("energy", Text("Energy"), "E", Unit.KWH, Text.verbatim(""))
+_POWER = re.compile(r"\b[kM]W\b", re.IGNORECASE)
 _NO_CURVE = Text(
     "No load curve was found. It needs a time and a value on each line, or a line for each day under a heading of quarter-hours."
 )
-# A number with a mark that cannot be one of thousands, and so shows how the file writes numbers.
-_TELLING = re.compile(r"(?<=\n)(?![1-9][0-9]{0,2}[.,][0-9]{3}\n)[^\n.,]*[.,][^\n]*")
 
 
 @dataclass(frozen=True)
@@ -74,7 +68,17 @@ def read_curve(
     except csv.Error:  # A field past the module's limit on length.
         raise BadInput.because(OPEN_QUOTE) from None
     fallback = Convention.ITALIAN if is_daily or separator == ";" else None
-    sums = _sums(found, rows, convention, fallback)
+    if _POWER.search(str(list(islice(rows, index + is_daily)))):
+        found.remarks.insert(
+            0,
+            Problem(
+                "",
+                Text(
+                    "The heading speaks of kW, but each reading is added up as energy. Mean power over quarter-hours gives four times too much."
+                ),
+            ),
+        )
+    sums = sum_periods(found, rows, convention, fallback)
     if found.errors:
         raise BadInput(found.errors[:MOST_PROBLEMS])
     if not any(found.readings.values()):
@@ -163,86 +167,3 @@ def _reading(entry: Entry) -> Reading:
         if hasattr(entry, "year")
         else "=?"
     )
-
-
-def _sums(
-    found: Sorted, rows: Iterable[Row], answer: Convention | None, fallback: Convention | None
-) -> dict[Period, Decimal]:
-    def quickly(convention: Convention | None) -> dict[Period, Decimal] | None:
-        sums = {}
-        for period, readings in found.readings.items():
-            if convention is None or (total := _plain_sum(readings, convention)) is None:
-                return None
-            sums[period] = total
-        return sums
-
-    if sums := quickly(answer or fallback):
-        return sums
-    texts = (
-        "".join(
-            f"\n{each.strip()}" for each in chain(*found.readings.values()) if isinstance(each, str)
-        )
-        + "\n"
-    )
-    convention = answer or choose_convention(
-        [match[0] for match in islice(_TELLING.finditer(texts), 50)], fallback
-    )
-    if sums := quickly(convention):
-        return sums
-    values = _each_value(found, rows, convention)
-    with localcontext(prec=60):
-        return {
-            period: sum((values.get(each, Decimal(0)) for each in unpacked(readings)), Decimal(0))
-            for period, readings in found.readings.items()
-        }
-
-
-def _plain_sum(readings: list[Reading], convention: Convention) -> Decimal | None:
-    """The sum if every reading is just digits, perhaps with the decimal mark. Most files are so."""
-    if not readings:
-        return Decimal(0)
-    try:
-        joined, mark = "\n".join(readings), convention.value  # type: ignore[arg-type]
-    except TypeError:
-        return None
-    places = len(joined.partition("\n")[0].partition(mark)[2])
-    if 0 < places <= 9 and re.fullmatch(
-        rf"(?:[0-9]{{1,15}}+[{mark}][0-9]{{{places}}}\n)*+", joined + "\n"
-    ):
-        # Read at once as a JSON list of whole parts and decimals. A 1 in front keeps the decimals' zeros.
-        with suppress(msgspec.DecodeError):
-            halves = msgspec.json.decode("[" + joined.replace(mark, ",1").replace("\n", ",") + "]")
-            units = (sum(halves[::2]) - len(halves) // 2) * 10**places + sum(halves[1::2])
-            return Decimal(f"{units}e-{places}")
-    if re.fullmatch(rf"(?:[0-9]{{1,15}}+(?:[{mark}][0-9]{{1,20}}+)?\n)*+", joined + "\n"):
-        with localcontext(prec=60):
-            return sum(map(Decimal, joined.replace(mark, ".").split()), Decimal(0))
-    return None
-
-
-def _each_value(
-    found: Sorted, rows: Iterable[Row], convention: Convention | None
-) -> dict[Reading, Decimal]:
-    """Read one by one. Those that are wrong join the errors, with the first line that has them."""
-    values: dict[Reading, Decimal] = {}
-    refusals: dict[Reading, Text] = {}
-    for reading in set(unpacked(chain(*found.readings.values()))):
-        try:
-            value = (
-                reading
-                if isinstance(reading, Decimal)
-                else parse_cell(reading, _ENERGY, convention)
-            )
-            if value is None:
-                raise Refused(Text("There are no readings."))
-            _ENERGY.check(value)
-            values[reading] = value
-        except Refused as refusal:
-            refusals[reading] = refusal.reason
-    for index, row in enumerate(rows if refusals else ()):
-        found.errors += [
-            Problem(place(index), refusals.pop(field))
-            for field in unpacked(row)
-            if field in refusals
-        ]
-    return values

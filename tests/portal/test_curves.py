@@ -125,6 +125,13 @@ def test_six_comma_zero_zero_zero_is_six_and_other_files_are_asked():
     assert read(unclear, convention=Convention.ENGLISH).months["2023-10"]["F1"] == 363
 
 
+def test_a_guess_at_thousands_and_a_heading_in_kw_are_remarked():
+    (remark,) = read(curves.stamped(*OCTOBER, value=lambda: "1.250")).remarks
+    assert "read as one thousand" in str(remark)
+    (remark,) = read(curves.stamped(*OCTOBER).replace("kWh", "Potenza (kW)")).remarks
+    assert "added up as energy" in str(remark)
+
+
 def without(text, *starts):
     return "".join(
         line for line in text.splitlines(keepends=True) if not line.lstrip('"').startswith(starts)

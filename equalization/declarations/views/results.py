@@ -41,6 +41,7 @@ class SubmittedView(WorkspaceView[DeclarationWorkspace]):
         if result is None:
             return {"submission": submission}
         dossier, in_force = self.workspace.dossier, submission == self.workspace.approved
+        effect = Effect.of(result.settlement, dossier, submission.corrects, result)
         is_current = result == submission.result
         return {
             "submission": submission,
@@ -48,13 +49,13 @@ class SubmittedView(WorkspaceView[DeclarationWorkspace]):
             "accounts": self.workspace.accounts(result),
             "replaced": not is_current,
             "stale": (submission.awaits_review or in_force) and is_stale(submission),
-            "effect": Effect.of(result.settlement, submission.corrects)
-            if submission.corrects
-            else None,
+            "effect": effect if effect.booked else None,
             "booked": [
                 item
                 for item in items(Entry.objects.filter(company=dossier.company, year=dossier.year))
-                if item.charge.result_id == result.pk
+                if item.charge.kind != Entry.Kind.ADVANCE
+                and item.charge.mechanism in result.amounts
+                and (item.charge.result_id or 0) <= result.pk
             ],
             "later_years": drawn_on_by(dossier) if submission.corrects else [],
             "caveat": self.workspace.kind.caveat(result),

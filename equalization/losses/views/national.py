@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django_htmx.http import HttpResponseClientRefresh
 
-from equalization.campaign.overview import Overview
+from equalization.campaign.overview import Flow, Overview
 from equalization.declarations.models import Submission
 from equalization.losses import charts, national, parameters
 from equalization.losses.models import NationalRun
@@ -94,6 +94,7 @@ class NationalView(LossYearView):
         }
         if run:
             context |= {
+                "to_book": Flow("", national.to_book(run, shares)),
                 "is_current": run.inputs_sha256 == inputs.sha256,
                 "obstacle": national.obstacle_to_booking(run, self.user),
             }

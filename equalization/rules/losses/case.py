@@ -24,8 +24,13 @@ class LossCase(Case):
     """One company's. Its parameters are the national ones and its own."""
 
     kind: str = LOSSES
-    named_figures = ("delta_L",)
-    notes = (tables.SOURCE, Text("PP is minus ΔL: a positive ΔL is paid by the company."))
+    named_figures = ("PE", "PS", "delta_kwh", "delta_L")
+
+    @property
+    def notes(self) -> list[Text]:
+        omega = self.parameters.get(tables.OMEGA)
+        used = [] if omega is None else [Text("Computed with Ω = {omega}.", omega=omega)]
+        return [*used, Text("PP is minus ΔL: a positive ΔL is paid by the company."), tables.SOURCE]
 
     @property
     def title(self) -> Text:

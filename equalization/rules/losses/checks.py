@@ -107,7 +107,7 @@ def _jumps(values: Values, last_year: Values) -> Iterator[Finding]:
             yield warning("jump", [f"{PERIODS[0]}.{key}"], message)
 
 
-def check_parameters(values: Values, national: Values) -> list[Finding]:
+def check_parameters(year: int, values: Values, national: Values) -> list[Finding]:
     """Of the national parameters, or of a company's own rates."""
     own = {
         address: value for address, value in values.items() if address.startswith("improvement.")
@@ -116,6 +116,20 @@ def check_parameters(values: Values, national: Values) -> list[Finding]:
         error("rate_above_the_zones", [address], cause)
         for address, cause in too_fast(own, national)
     ]
+    proposed = proposed_factors(LAST_PROPOSED_YEAR)
+    if year > LAST_PROPOSED_YEAR and all(
+        values.get(address) == value for address, value in proposed.items()
+    ):
+        findings.append(
+            warning(
+                "factors_have_lapsed",
+                list(proposed)[:1],
+                Text(
+                    "These are the factors that were proposed for 2015 to 2021. Do they hold for {year}?",
+                    year=year,
+                ),
+            )
+        )
     low, high = USUAL_PRICES
     if odd := [
         address

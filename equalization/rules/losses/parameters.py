@@ -116,7 +116,7 @@ _OMEGA = Table(
     (
         Column(
             OMEGA,
-            Text("National coefficient"),
+            Text("National coefficient, which the national run computes"),
             "Ω",
             Unit.RATIO,
             Text("Enter it only if it has been published. Otherwise the national run computes it."),

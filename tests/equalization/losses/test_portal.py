@@ -94,7 +94,11 @@ def test_the_run_gives_the_case_and_books_it_with_the_opposite_sign(world, as_us
         )
     )
     assert "Rete Uno" not in page
-    assert "The Cassa pays the company: 1,282.10 €" in pdf_text(client.get(f"{url}statement.pdf"))
+    statement = pdf_text(client.get(f"{url}statement.pdf"))
+    assert all(
+        part in statement
+        for part in ("The Cassa pays the company: 1,282.10 €", "−25,334.13 kWh", "Omega = 0.957062")
+    )
 
     (tmp_path / "case.json").write_bytes(downloaded(client.get(f"{url}case.json")))
     out = StringIO()
@@ -171,6 +175,41 @@ def test_one_companys_correction_moves_omega_and_only_differences_are_booked(wor
     national.book(run(world), world.analyst)
     # Ω = 20.8 / (14.1 + 8.8), so 137,850 × Ω = 125,208.734 kWh is recognised, and ΔL is 2,314.56.
     assert world.charges(2016) == [("balance", "PP", "-3491.17"), ("correction", "PP", "1176.61")]
+
+
+def test_a_result_leads_with_its_difference_from_the_ledger(world, as_user):
+    def headline(submission):
+        return text_of(as_user(world.clerk).get(f"/declarations/{submission.pk}/result/"))
+
+    publish_parameters(world, {"price.01.F1": 50, "omega": 1})
+    first = declare(world, world.company, UC3_CASE)
+    run(world)
+    corrected = world.approve(
+        world.correct(first, {f"01.F1.{SUPPLY}": 1_120_000})
+    )  # 21,300 kWh more are lost.
+    national.book(run(world), world.analyst)
+    assert "Rete Uno pays the Cassa 2,747.50 €" in headline(corrected)
+    with pytest.raises(Refused, match="Nothing has changed"):
+        run(world)
+
+    publish_parameters(world, {"price.01.F1": 40})
+    run(world)
+    assert all(
+        part in headline(corrected)
+        for part in ("The Cassa pays Rete Uno 549.50 €", "Balance of PP 2016")
+    )
+    assert "The Cassa receives 0.00 € · The Cassa pays 549.50 €" in text_of(
+        as_user(world.analyst).get("/losses/2016/")
+    )
+
+
+def test_a_declaration_that_waited_for_omega_gets_an_estimate_from_the_first_run(world):
+    publish_parameters(world, {"price.01.F1": 50})
+    waiting = world.submit(world.draft(UC3_CASE, 2016, world.other_company, "losses"))
+    declare(world, world.company, UC3_CASE)
+    run(world)
+    waiting.refresh_from_db()
+    assert waiting.result.figures["delta_L"] == "3491.17"
 
 
 def test_a_missing_price_is_named_and_stops_the_booking(world, as_user):
@@ -316,13 +355,18 @@ def test_one_bad_file_stops_the_upload(clerk, draft):
 
 
 def test_a_total_is_spread_by_a_curve_or_by_another_flow(world, clerk, draft):
+    assert "all twelve months" in text_of(
+        clerk.get(upload(clerk, draft, {"profile.csv": curves.stamped(*JANUARY)}, total="87600"))
+    )
     apply(
-        clerk, draft, upload(clerk, draft, {"profile.csv": curves.stamped(*JANUARY)}, total="7440")
+        clerk,
+        draft,
+        upload(clerk, draft, {"profile.csv": curves.stamped(*curves.year_of(2019))}, total="87600"),
     )
     assert draft.values[f"01.F1.{SOUTH}"] == 2420
     clerk.post(
         f"/losses/drafts/{draft.pk}/curves/",
-        {"spread": "", "spread-flow": SUPPLY, "spread-total": "744", "spread-like": SOUTH},
+        {"spread": "", "spread-flow": SUPPLY, "spread-total": "8760", "spread-like": SOUTH},
     )
     draft.refresh_from_db()
-    assert (draft.values[f"01.F1.{SUPPLY}"], draft.values[f"12.F3.{SUPPLY}"]) == (242, 0)
+    assert draft.values[f"01.F1.{SUPPLY}"] == 242

@@ -133,6 +133,13 @@ def test_implausible_balances_are_warnings(injected, codes):
 
 
 def test_a_price_per_kwh_is_a_warning():
-    assert [finding.code for finding in check_parameters({"price.01.F1": Decimal("0.06")}, {})] == [
-        "price_unit"
-    ]
+    assert [
+        finding.code for finding in check_parameters(2016, {"price.01.F1": Decimal("0.06")}, {})
+    ] == ["price_unit"]
+
+
+def test_the_proposed_factors_are_not_carried_past_2021_unnoticed():
+    assert [
+        [each.code for each in check_parameters(year, proposed_factors(2015), {})]
+        for year in (2021, 2022)
+    ] == [[], ["factors_have_lapsed"]]
