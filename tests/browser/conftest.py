@@ -55,3 +55,9 @@ def sign_in(page, username):
     page.fill("[name=password]", PASSWORD)
     with page.expect_navigation():
         page.keyboard.press("Enter")
+
+
+def start_declaration(page, kind, year):
+    shelf = page.get_by_role("region", name=kind)
+    shelf.get_by_label("Year to declare").select_option(year)
+    shelf.get_by_role("button", name="Start the declaration").click()

@@ -3,14 +3,13 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.conftest import sign_in
+from tests.browser.conftest import sign_in, start_declaration
 
 SAVED = "Everything is saved."
 
 
 def start(page, year, section):
-    page.get_by_label("Year to declare").select_option(str(year))
-    page.get_by_role("button", name="Start the declaration").click()
+    start_declaration(page, "Revenues and costs", str(year))
     page.get_by_role("link", name=section).first.click()
     page.wait_for_load_state()
     return page

@@ -4,6 +4,7 @@ from datetime import date
 import openpyxl
 from playwright.sync_api import expect
 
+from tests.browser.conftest import start_declaration
 from tests.support import cases, curves
 from tests.support.pages import rows_of
 
@@ -31,12 +32,6 @@ def publish(page, row, schema, values):
     expect(page.get_by_text("In force")).to_be_visible()
 
 
-def start(page, kind, year):
-    shelf = page.get_by_role("region", name=kind)
-    shelf.get_by_label("Year to declare").select_option(year)
-    shelf.get_by_role("button", name="Start the declaration").click()
-
-
 def submit(page):
     page.get_by_text("have nothing to declare").click()
     page.get_by_text("I declare that these figures").click()
@@ -54,7 +49,7 @@ def test_fill_in_submit_return_resubmit_approve_download(visit, tmp_path):
     publish(analyst, "National tariffs", case.period.national_tariffs, case.parameters)
     publish(analyst, COMPANY, case.period.company_tariffs, case.parameters)
 
-    start(distributor, "Revenues and costs", "2027")
+    start_declaration(distributor, "Revenues and costs", "2027")
     distributor.get_by_role("link", name="Fill in").click()
     type_sections(distributor, case.period.declaration, {**case.values, "meters.in_2010": 800})
     submit(distributor)
@@ -95,9 +90,9 @@ def test_fill_in_submit_return_resubmit_approve_download(visit, tmp_path):
 
 
 def test_from_advances_to_a_booked_correction(visit, tmp_path):
-    """The company has no declaration of 2025, so its figures come with the import."""
-    case, company = cases.load("2024-one-class"), "Azienda Elettrica Boscofondo S.r.l."
-    analyst, distributor = visit("analyst"), visit("distributor10")
+    """The company has no approved declaration of 2025, so its figures come with the import."""
+    case, company = cases.load("2024-one-class"), "Consorzio Elettrico Pratosole"
+    analyst, distributor = visit("analyst"), visit("distributor11")
     analyst.goto("/tariffs/years/2027/")
     if (
         analyst.get_by_role("row", name="National tariffs")
@@ -136,7 +131,7 @@ def test_from_advances_to_a_booked_correction(visit, tmp_path):
     expect(distributor.get_by_role("heading", name="27,270.00 €")).to_be_visible()
 
     distributor.goto("/")
-    start(distributor, "Revenues and costs", "2027")
+    start_declaration(distributor, "Revenues and costs", "2027")
     distributor.get_by_role("link", name="Fill in").click()
     type_sections(distributor, case.period.declaration, {**case.values, "meters.in_2010": 800})
     submit(distributor)
@@ -172,7 +167,7 @@ def test_from_advances_to_a_booked_correction(visit, tmp_path):
 
 def test_from_load_curves_to_a_national_run(visit, tmp_path):
     distributor, analyst = visit("distributor11"), visit("analyst")
-    start(distributor, "Network losses", "2019")
+    start_declaration(distributor, "Network losses", "2019")
     distributor.get_by_role("link", name="Choose the flows").click()
     distributor.get_by_label("In from other networks · North, BT, metered elsewhere").check()
     distributor.get_by_label("Final customers · North, BT").check()
