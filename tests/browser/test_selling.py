@@ -48,6 +48,8 @@ def test_the_real_files_go_through_the_browser_as_the_market(visit):
         ],
     )
     page.get_by_role("button", name="Upload").click()
-    expect(page.locator(".tiles li")).to_have_text([f"{953 + 4 + 18 + 9} New", "1 Not computable"])
+    expect(page.locator(".tiles li")).to_have_text(
+        [f"{953 + 4 + 18 + 9} New", "2 Earlier list kept", "1 Not computable"]
+    )
     page.get_by_role("link", name="1 Not computable").click()
     expect(page.get_by_text("Fixed and variable prices overlap")).to_be_visible()
