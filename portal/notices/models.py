@@ -18,7 +18,7 @@ class Notice(models.Model):
     mailed_at = models.DateTimeField(null=True)
 
     class Meta:
-        ordering = ("-pk",)
+        ordering = ("-at", "-pk")
         constraints = (
             models.UniqueConstraint(
                 fields=["user", "key"], condition=~models.Q(key=""), name="one_notice_by_key"
