@@ -6,6 +6,7 @@ from django.urls import reverse
 from equalization.declarations import selectors
 from equalization.declarations.kinds import kind_of, kinds
 from equalization.declarations.models import DECLARATION, Submission
+from equalization.rules.periods import require_year
 from portal.companies.models import Company, User
 from portal.errors import Refused
 from portal.jobs.models import Job
@@ -29,16 +30,7 @@ def subject(version: Version) -> Text:
 @transaction.atomic
 def start(company: Company, year: int, user: User, kind: str = DECLARATION) -> Version:
     """The first draft of the year, or the latest version if the year is already under way."""
-    years = kinds()[kind].years
-    if year not in years:
-        raise Refused(
-            Text(
-                "The rules cover the years {first} to {last}, not {year}.",
-                first=years[0],
-                last=years[-1],
-                year=year,
-            )
-        )
+    require_year(year, kinds()[kind].years)
     dossier = tables.dossier_for(kind, year, company)
     dossier.lock()
     if latest := dossier.versions.last():

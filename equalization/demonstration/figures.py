@@ -7,9 +7,10 @@ from random import Random
 
 from equalization.rules.advances import advances
 from equalization.rules.case import ADVANCES, Case
-from equalization.rules.classes import ALL, BANDS, LOW_VOLTAGE, MONTH_ROWS, classes, types
+from equalization.rules.classes import ALL, LOW_VOLTAGE, MONTH_ROWS, classes, types
 from equalization.rules.periods import period_of
 from equalization.rules.settlement import settle
+from portal.curves.bands import BANDS
 from portal.exact import round_half_away
 
 Figures = dict[str, Decimal]

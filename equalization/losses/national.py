@@ -60,15 +60,8 @@ class Inputs:
             company for company in Company.objects.distributors() if company.pk not in declared
         ]
 
-    def grant(self, submission: Submission) -> Publication | None:
-        return next(
-            (
-                each
-                for each in self._book.of(submission.company.pk, self.year).publications
-                if each.version.dossier.company_id
-            ),
-            None,
-        )
+    def grant(self, company: Company) -> Publication | None:
+        return self._book.of(company.pk, self.year).own
 
     @property
     def obstacle(self) -> Text | None:
@@ -83,7 +76,7 @@ class Inputs:
     @property
     def sha256(self) -> str:
         used = [
-            (each.pk, grant.pk if (grant := self.grant(each)) else None)
+            (each.pk, grant.pk if (grant := self.grant(each.company)) else None)
             for each in self.submissions
         ]
         return hashlib.sha256(
@@ -94,7 +87,7 @@ class Inputs:
 
 
 def _hold(year: int) -> None:
-    """Runs of a year start, end and are booked one at a time, and not while parameters are published."""
+    """Runs of a year end and are booked one at a time, and not while parameters are published."""
     dossier_for(LOSS_PARAMETERS.national, year, None).lock()
 
 
@@ -138,7 +131,7 @@ def find_omega(attempt: Run) -> None:
             Share(
                 run=run,
                 submission=each,
-                grant=inputs.grant(each),
+                grant=inputs.grant(each.company),
                 job=enqueue(COMPUTE_SHARE, user=run.author, company=None),
             )
             for each in inputs.submissions

@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Self
 import msgspec
 
 from equalization.rules.advance_tables import advance_values
-from equalization.rules.periods import YEARS, Period, period_of
+from equalization.rules.periods import YEARS, Period, period_of, require_year
 from portal.errors import BadInput, Problem, Refused, excerpt
 from portal.exact import exact_text
 from portal.files.documents import parse_decimal_text, parse_json
@@ -112,7 +112,7 @@ class Case:
         """Read a case file, or raise `BadInput` with every problem in it."""
         document = parse_json(content)
         problems = header_problems(document, [SETTLEMENT, ADVANCES])
-        year = read_year(document, period_of, problems)
+        year = read_year(document, YEARS, problems)
         kind = ADVANCES if document.get("kind") == ADVANCES else SETTLEMENT
         parameters, values = (
             read_map(
@@ -156,15 +156,13 @@ def header_problems(document: Mapping[str, Any], kinds: Sequence[str]) -> list[P
     return problems
 
 
-def read_year(
-    document: Mapping[str, Any], require: Callable[[int], object], problems: list[Problem]
-) -> int:
+def read_year(document: Mapping[str, Any], years: Sequence[int], problems: list[Problem]) -> int:
     """Nothing more can be read without it, so a wrong one ends the reading."""
     year = document.get("year")
     try:
         if not (isinstance(year, str) and len(year) == 4 and year.isdecimal()):
             raise Refused(Text("It must be a year, such as 2024."))
-        require(int(year))
+        require_year(int(year), years)
     except Refused as refusal:
         raise BadInput([*problems, Problem("year", refusal.reason)]) from None
     return int(year)

@@ -45,8 +45,6 @@ POWER_RANGES: dict[str, tuple[str, str | None]] = {
     "MTA3": ("500", None),
 }
 
-BANDS = ("F1", "F2", "F3")
-
 
 def types(letters: str) -> tuple[ContractType, ...]:
     return tuple(kind for kind in CONTRACT_TYPES if kind.letter in letters)

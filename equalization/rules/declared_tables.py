@@ -3,7 +3,6 @@
 from equalization.rules.citations import CITATIONS_2020, CITATIONS_2024, Citations
 from equalization.rules.classes import (
     ALL,
-    BANDS,
     LEVEL_ROWS,
     LOW_VOLTAGE,
     MONTH_ROWS,
@@ -12,6 +11,7 @@ from equalization.rules.classes import (
     type_rows,
     types,
 )
+from portal.curves.bands import BANDS
 from portal.tables.definitions import Column, Row, Schema, Section, Table
 from portal.text import Text
 from portal.units import Unit

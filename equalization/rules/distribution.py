@@ -11,7 +11,8 @@ from equalization.rules.charges import (
     transmission_cents,
 )
 from equalization.rules.citations import Citations
-from equalization.rules.classes import ALL, BANDS, MONTH_ROWS, PAYING_REACTIVE, types
+from equalization.rules.classes import ALL, MONTH_ROWS, PAYING_REACTIVE, types
+from portal.curves.bands import BANDS
 from portal.formulas.terms import (
     Figure,
     all_of,

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from equalization.rules.citations import CITATIONS_2020, CITATIONS_2024, Citations
-from equalization.rules.classes import ALL, BANDS, LEVEL_ROWS, LOW_VOLTAGE, class_rows, type_rows
+from equalization.rules.classes import ALL, LEVEL_ROWS, LOW_VOLTAGE, class_rows, type_rows
 from equalization.rules.declared_tables import (
     CONTRACT_TYPE,
     REACTIVE_COLUMNS_2020,
@@ -11,6 +11,7 @@ from equalization.rules.declared_tables import (
     TARIFF_CLASS,
     VOLTAGE_LEVEL,
 )
+from portal.curves.bands import BANDS
 from portal.tables.definitions import Column, Row, Schema, Section, Table
 from portal.text import Text
 from portal.units import Unit

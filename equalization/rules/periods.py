@@ -1,6 +1,6 @@
 """The regulatory periods. The year chooses the tables and the formulas."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -91,15 +91,18 @@ PERIODS = (
 YEARS = tuple(year for period in PERIODS for year in period.years)
 
 
-def period_of(year: int) -> Period:
-    for period in PERIODS:
-        if year in period.years:
-            return period
-    raise Refused(
-        Text(
-            "The rules cover the years {first} to {last}, not {year}.",
-            first=YEARS[0],
-            last=YEARS[-1],
-            year=year,
+def require_year(year: int, years: Sequence[int]) -> None:
+    if year not in years:
+        raise Refused(
+            Text(
+                "The rules cover the years {first} to {last}, not {year}.",
+                first=years[0],
+                last=years[-1],
+                year=year,
+            )
         )
-    )
+
+
+def period_of(year: int) -> Period:
+    require_year(year, YEARS)
+    return next(period for period in PERIODS if year in period.years)

@@ -45,12 +45,13 @@ class Tariffs:
         return [(schema_of(each.version.dossier).title, each) for each in self.publications]
 
     @property
+    def own(self) -> Publication | None:
+        """The company's, as opposed to the national ones."""
+        return next((each for each in self.publications if each.version.dossier.company_id), None)
+
+    @property
     def reference_published_on(self) -> date | None:
-        """When the company's own tariffs were put in force."""
-        own = [
-            each.version.frozen_at for each in self.publications if each.version.dossier.company_id
-        ]
-        return timezone.localdate(own[0]) if own else None
+        return timezone.localdate(self.own.version.frozen_at) if self.own else None
 
     @property
     def invented(self) -> bool:

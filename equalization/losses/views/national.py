@@ -16,8 +16,6 @@ from equalization.losses.models import NationalRun
 from equalization.losses.run_workbook import run_workbook
 from equalization.rules.losses.flows import LOSSES, ZONES
 from equalization.rules.losses.parameters import SOURCE, YEARS
-from equalization.tariffs.kinds import LOSS_PARAMETERS
-from equalization.tariffs.selectors import TariffBook
 from equalization.tariffs.years import ToTheYear, YearView
 from portal.companies.models import Company
 from portal.jobs.models import Job
@@ -69,7 +67,6 @@ class NationalView(LossYearView):
         figures = {
             share.submission.company.pk: share.result.figures for share in shares if share.result
         }
-        book = TariffBook([year], kinds=LOSS_PARAMETERS)
         context = {
             "overview": overview,
             "inputs": inputs,
@@ -81,11 +78,7 @@ class NationalView(LossYearView):
                     charts.headline_figures([figures[line.company.pk]])
                     if line.company.pk in figures
                     else None,
-                    [
-                        each
-                        for each in book.of(line.company.pk, year).publications
-                        if each.version.dossier.company_id
-                    ],
+                    inputs.grant(line.company),
                 )
                 for line in overview.lines
             ],

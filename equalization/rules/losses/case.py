@@ -69,7 +69,7 @@ class LossCase(Case):
         """A case for each company, or `BadInput` with every problem in the file."""
         document = parse_json(content, LARGEST_CASE_MB)
         problems = header_problems(document, [LOSSES])
-        year = read_year(document, tables.require_year, problems)
+        year = read_year(document, tables.YEARS, problems)
         national = tables.proposed_factors(year) | read_map(
             document.get("parameters"), "parameters", tables.NATIONAL.cells, problems
         )

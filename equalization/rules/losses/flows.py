@@ -4,7 +4,8 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from equalization.rules.classes import BANDS, MONTH_ROWS
+from equalization.rules.classes import MONTH_ROWS
+from portal.curves.bands import BANDS
 from portal.tables.definitions import Column, Schema, Section, Table
 from portal.text import Text
 from portal.units import Unit

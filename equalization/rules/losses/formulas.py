@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from equalization.rules.classes import BANDS, MONTH_ROWS
+from equalization.rules.classes import MONTH_ROWS
 from equalization.rules.losses.case import LossCase
 from equalization.rules.losses.factors import Factors
 from equalization.rules.losses.flows import EVERY_FLOW, FLOWS, Flow, cite, flows_in
 from equalization.rules.losses.parameters import OMEGA
 from equalization.rules.settlement import Settlement
+from portal.curves.bands import BANDS
 from portal.exact import round_half_away
 from portal.formulas.storage import Tree
 from portal.formulas.terms import Figure, Term, choose, exceeds, figure, minimum, rounded, total

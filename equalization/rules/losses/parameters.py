@@ -2,10 +2,9 @@
 
 from decimal import Decimal
 
-from equalization.rules.classes import BANDS, MONTH_ROWS
+from equalization.rules.classes import MONTH_ROWS
 from equalization.rules.losses.flows import LEVELS, LOWER_LEVELS, POINTS, ZONES, cite
-from portal.curves.bands import EASTER_MONDAY, USUAL_HOLIDAYS, BandCalendar
-from portal.errors import Refused
+from portal.curves.bands import BANDS, EASTER_MONDAY, USUAL_HOLIDAYS, BandCalendar
 from portal.tables.definitions import Column, Row, Schema, Section, Table, Values
 from portal.text import Text
 from portal.units import Unit
@@ -35,18 +34,6 @@ _PROPOSED = {
 }
 _HOLIDAYS = sorted(USUAL_HOLIDAYS | {"10_04"})
 USUAL_HOLIDAY_FLAGS = {f"holiday.{day}": Decimal(day in USUAL_HOLIDAYS) for day in _HOLIDAYS}
-
-
-def require_year(year: int) -> None:
-    if year not in YEARS:
-        raise Refused(
-            Text(
-                "The rules cover the years {first} to {last}, not {year}.",
-                first=YEARS[0],
-                last=YEARS[-1],
-                year=year,
-            )
-        )
 
 
 def proposed_factors(year: int) -> dict[str, Decimal]:
