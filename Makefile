@@ -2,7 +2,7 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 
-.PHONY: demo install test check bench messages
+.PHONY: demo install test test-production check bench messages
 
 demo: .venv/installed
 	$(BIN)/python manage.py demo --port $(PORT)
@@ -11,6 +11,10 @@ install: .venv/installed .venv/installed-dev
 
 test: install
 	$(BIN)/python -m pytest $(ARGS)
+
+# Needs PostgreSQL's and Redis's programs, but no running server.
+test-production: install
+	$(BIN)/python -m pytest -m production $(ARGS)
 
 check: install
 	$(BIN)/ruff check

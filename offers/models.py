@@ -13,6 +13,7 @@ from offers.indicators.context import Context, Protection, Rules
 from offers.indicators.offer import Offer
 from offers.indicators.results import Indicators
 from portal.companies.models import Company, User
+from portal.guards import guarded
 from portal.jobs.models import Job
 from portal.tables.models import Publication
 from portal.text import Text
@@ -20,6 +21,7 @@ from portal.text import Text
 _DECODER = msgspec.json.Decoder(Offer)
 
 
+@guarded()
 class Basis(models.Model):
     """The month, rules and parameters that many results share."""
 
@@ -48,6 +50,7 @@ class OfferVersionQuerySet(models.QuerySet["OfferVersion"]):
         )
 
 
+@guarded(except_columns=("is_current", "typed"))
 class OfferVersion(models.Model):
     """An offer as it stood. Its versions share company, VAT number and code."""
 
@@ -94,6 +97,7 @@ class OfferVersion(models.Model):
         return _DECODER.decode(self.document)
 
 
+@guarded(except_columns=("is_current",))
 class Result(models.Model):
     """An offer's indicators on one basis. Recomputing adds a row."""
 

@@ -5,12 +5,11 @@ from functools import cache
 from django.contrib.auth.hashers import make_password
 from stdnum import luhn
 
-from portal.companies.models import Company, Membership, Role, User
+from portal.companies.models import DEMONSTRATION_DOMAIN, Company, Membership, Role, User
 from portal.tables import publishing, services
 from portal.tables.definitions import Values
 
 PASSWORD = "perequa-demo"
-_MAIL_DOMAIN = "demo.invalid"
 _FEATURED = ("distributor", "clerk", "seller", "analyst", "admin")
 
 
@@ -23,7 +22,7 @@ def account(username: str, full_name: str, role: Role) -> User:
     fields = {
         "full_name": full_name,
         "role": role,
-        "email": f"{username}@{_MAIL_DOMAIN}",
+        "email": f"{username}@{DEMONSTRATION_DOMAIN}",
         "password": _password_hash(),
     }
     return User.objects.get_or_create(username=username, defaults=fields)[0]
@@ -52,7 +51,7 @@ def employ(user: User, employer: Company, *, may_submit: bool) -> None:
 
 def featured() -> list[User]:
     """The accounts to start with, if this database has them."""
-    users = User.objects.filter(username__in=_FEATURED, email__endswith=f"@{_MAIL_DOMAIN}")
+    users = User.objects.of_the_demonstration().filter(username__in=_FEATURED)
     return sorted(users, key=lambda user: _FEATURED.index(user.username))
 
 

@@ -9,6 +9,7 @@ from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
+from portal.companies.models import Company, User
 from portal.errors import Refused
 from portal.tables.definitions import Column
 from portal.tables.forms import NumberField
@@ -71,3 +72,12 @@ class FilesField(forms.FileField):
                 _("Together the files are larger than %(limit)d MB.") % {"limit": self.megabytes}
             )
         return files
+
+
+def own_company_field(user: User) -> forms.ModelChoiceField:  # type: ignore[type-arg]
+    """Hidden for the many who work for one company."""
+    companies = Company.objects.visible_to(user)
+    field = forms.ModelChoiceField(companies, label=_("Company"), empty_label=None)
+    if len(companies) == 1:
+        field.widget, field.initial = forms.HiddenInput(), companies[0].pk
+    return field

@@ -1,28 +1,50 @@
 """Settings. With no environment variables the portal runs alone, on SQLite."""
 
+from datetime import timedelta
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import django_stubs_ext
 import environ
+from csp.constants import NONE, SELF
+from platformdirs import user_data_path
 
+from portal.operations.production import refuse_if_unfit
 from portal.secret_key import stored_secret_key
 
 django_stubs_ext.monkeypatch()  # Lets generic views and admin classes take type arguments.
 
 env = environ.Env()
 
+PRODUCTION = env.bool("PEREQUA_PRODUCTION", default=False)
+if PRODUCTION:
+    refuse_if_unfit(env)
+
 BASE_DIR = Path(__file__).resolve().parent.parent
-DATA_DIR = Path(env.str("PEREQUA_DATA_DIR", default="") or BASE_DIR / "var")
+# A wheel has its templates and static files within `portal`, and must not write beside them.
+_IS_CHECKOUT = not (BASE_DIR / "portal" / "templates").is_dir()
+DATA_DIR = Path(
+    env.str("PEREQUA_DATA_DIR", default="")
+    or (BASE_DIR / "var" if _IS_CHECKOUT else user_data_path("perequa", appauthor=False))
+).expanduser()
 
 SECRET_KEY = env.str("SECRET_KEY", default="") or stored_secret_key(DATA_DIR)
 DEBUG = env.bool("DEBUG", default=False)
-ALLOWED_HOSTS = env.list("ALLOWED_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
+# The portal's address, for the links in e-mails.
+SITE_URL = env.str("SITE_URL", default="http://127.0.0.1:8000").rstrip("/")
+ALLOWED_HOSTS = env.list(
+    "ALLOWED_HOSTS",
+    default=[urlsplit(SITE_URL).hostname] if PRODUCTION else ["localhost", "127.0.0.1", "[::1]"],
+)
 
 INSTALLED_APPS = [
     "portal",
+    "portal.access",
+    "portal.api",
     "portal.companies",
     "portal.jobs",
     "portal.notices",
+    "portal.operations",
     "portal.tables",
     "equalization.advances",
     "equalization.campaign",
@@ -41,19 +63,28 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.staticfiles",
     "django.forms",
+    "axes",
     "bootstrap_italia_template",
     "crispy_forms",
     "crispy_bootstrap5",
     "django_filters",
     "django_htmx",
+    "django_otp",
+    "django_otp.plugins.otp_static",
+    "django_otp.plugins.otp_totp",
     "django_tables2",
+    "ninja",
 ]
 
 DECLARATION_KINDS = ["equalization.declarations.revenue.Revenue", "equalization.losses.kind.Losses"]
+API_ROUTERS = ["equalization.api.router", "offers.api.router"]
 
 MIDDLEWARE = [
+    "portal.operations.probes.ProbeMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "portal.operations.logs.RequestLogMiddleware",
+    "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -62,7 +93,9 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "portal.companies.signin.SignInRequiredMiddleware",
+    "portal.access.middleware.SessionRulesMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 
 ROOT_URLCONF = "portal.urls"
@@ -71,7 +104,7 @@ WSGI_APPLICATION = "portal.wsgi.application"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
-        "DIRS": [BASE_DIR / "templates"],
+        "DIRS": [BASE_DIR / "templates"] if _IS_CHECKOUT else [],
         "APP_DIRS": True,
         "OPTIONS": {
             "context_processors": [
@@ -99,6 +132,14 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "timeout": 30,
         "init_command": "PRAGMA journal_mode=WAL;",
     }
+elif PRODUCTION:
+    DATABASES["default"].update(CONN_MAX_AGE=600, CONN_HEALTH_CHECKS=True)
+    DATABASES["default"]["OPTIONS"] = {
+        "connect_timeout": 5,
+        # A host that dies without closing its connection must not keep its locks.
+        "options": "-c idle_in_transaction_session_timeout=120s",
+        **DATABASES["default"].get("OPTIONS", {}),
+    }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 REDIS_URL = env.str("REDIS_URL", default="")
@@ -109,23 +150,26 @@ if REDIS_URL:
     CELERY_BROKER_TRANSPORT_OPTIONS = {
         "global_keyprefix": env.str("REDIS_KEY_PREFIX", default="perequa:"),
         "socket_connect_timeout": 2,
+        "socket_timeout": 5,
         "max_retries": 0,
     }
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None  # A worker outlasts any outage.
 CELERY_TASK_IGNORE_RESULT = True  # The job row holds the outcome.
 CELERY_TASK_PUBLISH_RETRY = False  # The sweeper retries, so a page never waits for the broker.
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
-JOB_SWEEP_SECONDS = 15
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1  # A short job must not wait behind a long one.
+JOB_SWEEP_SECONDS = env.float("JOB_SWEEP_SECONDS", default=15)
+JOB_RESEND_SECONDS = env.float("JOB_RESEND_SECONDS", default=20)
+JOB_DEAD_SECONDS = env.float("JOB_DEAD_SECONDS", default=120)
 CELERY_BEAT_SCHEDULE = {"sweep": {"task": "portal.jobs.tasks.sweep", "schedule": JOB_SWEEP_SECONDS}}
-CELERY_BEAT_SCHEDULE_FILENAME = str(DATA_DIR / "celerybeat-schedule")
+CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # In memory: a sweep has no past to remember.
 
 SENDS_MAIL = bool(env.str("EMAIL_URL", default=""))
 if SENDS_MAIL:
     vars().update(env.email_url("EMAIL_URL"))
 EMAIL_TIMEOUT = 30
 DEFAULT_FROM_EMAIL = env.str("EMAIL_FROM", default="perequa@localhost")
-# The portal's address, for the links in e-mails.
-SITE_URL = env.str("SITE_URL", default="http://127.0.0.1:8000").rstrip("/")
 
 AUTH_USER_MODEL = "companies.User"
 AUTH_PASSWORD_VALIDATORS = [
@@ -135,6 +179,44 @@ AUTH_PASSWORD_VALIDATORS = [
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "login"
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "portal.access.backends.Backend"]
+PASSWORD_RESET_TIMEOUT = 3 * 24 * 3600  # For invitations too.
+SESSION_COOKIE_AGE = env.int("IDLE_MINUTES", default=30) * 60  # Each use starts it again.
+SESSION_EXPIRE_AT_BROWSER_CLOSE = True
+
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+# By account, from any address: an office shares one, and a guesser has many.
+AXES_LOCKOUT_PARAMETERS = ["username"]
+SILENCED_SYSTEM_CHECKS = ["axes.W006"]  # It asks for a lock-out by address.
+AXES_USERNAME_CALLABLE = "portal.access.lockout.username_tried"
+AXES_LOCKOUT_CALLABLE = "portal.access.lockout.locked_out"
+AXES_SENSITIVE_PARAMETERS = ["username", "ip_address", "code", "interrupted"]
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_DISABLE_ACCESS_LOG = True
+AXES_ENABLE_ADMIN = False
+OTP_TOTP_ISSUER = "Perequa"
+OTP_TOTP_THROTTLE_FACTOR = OTP_STATIC_THROTTLE_FACTOR = 0  # Wrong codes count towards the lock-out.
+
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        "default-src": [SELF],
+        "img-src": [
+            SELF,
+            "data:",
+        ],  # Bootstrap's ticks and arrows, and the second factor's QR code.
+        "object-src": [NONE],
+        "base-uri": [NONE],
+        "form-action": [SELF],
+        "frame-ancestors": [NONE],
+    }
+}
+if PRODUCTION:
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = True
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    CSRF_TRUSTED_ORIGINS = [SITE_URL]
 
 LANGUAGE_CODE = "it"
 LANGUAGES = [("it", "Italiano"), ("en", "English")]
@@ -144,7 +226,7 @@ FORMAT_MODULE_PATH = "portal.formats"
 TIME_ZONE = "Europe/Rome"
 
 STATIC_URL = "static/"
-STATICFILES_DIRS = [BASE_DIR / "static"]
+STATICFILES_DIRS = [BASE_DIR / "static"] if _IS_CHECKOUT else []
 WHITENOISE_USE_FINDERS = True  # No collectstatic step.
 
 # Without JavaScript a whole section is one form. A test checks that the largest fits.
@@ -158,8 +240,26 @@ DJANGO_TABLES2_TEMPLATE = "portal/listing.html"
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {"waitress.queue": {"level": "ERROR"}},
+    "formatters": {
+        "plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"},
+        "json": {"()": "portal.operations.logs.Formatter"},
+    },
+    "handlers": {
+        "console": {
+            "class": "logging.StreamHandler",
+            "formatter": "json" if PRODUCTION else "plain",
+        }
+    },
+    "root": {
+        "handlers": ["console"],
+        "level": env.str("LOG_LEVEL", default="INFO" if PRODUCTION else "WARNING").upper(),
+    },
+    "loggers": {
+        "waitress.queue": {"level": "ERROR"},
+        # These repeat what the portal's own lines say.
+        "axes": {"level": "ERROR"},
+        "celery": {"level": "WARNING"},
+        "django.request": {"level": "ERROR"},
+        "fontTools": {"level": "WARNING"},
+    },
 }

@@ -7,6 +7,8 @@ from portal.notices.views import NoticesView
 
 urlpatterns = [
     path("", include("portal.companies.urls")),
+    path("", include("portal.access.urls")),
+    path("", include("portal.api.urls")),
     path("language/", login_not_required(set_language), name="set_language"),
     path("jobs/", include("portal.jobs.urls")),
     path("declarations/", include("equalization.declarations.urls")),

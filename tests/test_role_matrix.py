@@ -17,6 +17,7 @@ from equalization.losses.workspace import LossWorkspace
 from equalization.tariffs import services as tariffs
 from offers.models import OfferVersion
 from offers.parameters.workspace import ParameterWorkspace
+from portal.api import tokens
 from tests.support import cases, losses, offers
 
 STAFF = {"signer", "clerk"}  # Of the company that owns the objects below.
@@ -35,6 +36,18 @@ MATRIX = [
     ("logout", "", NOBODY, EVERYONE),
     ("set_language", "", EVERYONE, EVERYONE),
     ("password", "", SIGNED_IN, SIGNED_IN),
+    ("login-code", "", EVERYONE, EVERYONE),
+    ("access:forgotten", "", EVERYONE, EVERYONE),
+    ("access:set-password", "MQ a-token", EVERYONE, EVERYONE),
+    ("access:second-factor", "", SIGNED_IN, SIGNED_IN),
+    ("tokens:list", "", DISTRIBUTORS | SELLERS, DISTRIBUTORS | SELLERS),
+    ("tokens:revoke", "token", NOBODY, {"clerk"}),
+    ("jobs:list", "", {"analyst", "admin"}, NOBODY),
+    ("api-start", "", EVERYONE, EVERYONE),
+    ("api-not-found", "", NOBODY, NOBODY),
+    ("api:api-root", "", EVERYONE, EVERYONE),
+    ("api:openapi-view", "", EVERYONE, EVERYONE),
+    ("api:openapi-json", "", EVERYONE, EVERYONE),
     ("audit", "", {"analyst", "admin"}, NOBODY),
     ("jobs:status", "job", STAFF | ANALYST, NOBODY),
     ("jobs:retry", "job", NOBODY, STAFF | ANALYST),
@@ -186,6 +199,28 @@ MATRIX = [
     ("offer-parameters:discard", "parameter_draft", NOBODY, ANALYST),
 ]
 
+# The call's name; its arguments; its method; whose token it admits. A session opens none of them.
+API_MATRIX = [
+    ("api:me", "", "get", DISTRIBUTORS | SELLERS),
+    ("api:job", "job", "get", STAFF),
+    ("api:job", "market_upload", "get", NOBODY),
+    ("api:retry_job", "job", "post", STAFF),
+    ("api:versions", "", "get", DISTRIBUTORS),
+    ("api:cells", "declaration 2025", "get", DISTRIBUTORS),
+    ("api:declaration", "declaration 2025", "get", STAFF),
+    ("api:put_values", "declaration 2025", "put", DISTRIBUTORS),
+    ("api:submit", "declaration 2025", "post", {"signer"}),
+    ("api:start_correction", "declaration 2025", "post", STAFF),
+    ("api:results", "", "get", DISTRIBUTORS),
+    ("api:result", "result", "get", STAFF),
+    ("api:case", "result", "get", STAFF),
+    ("api:ledger", "", "get", DISTRIBUTORS),
+    ("api:offers", "", "get", SELLERS),
+    ("api:upload_offers", "", "post", SELLERS),
+    ("api:upload_report", "offer_upload", "get", SELLER),
+    ("api:upload_report", "market_upload", "get", NOBODY),
+]
+
 
 def routes(patterns=None, namespace=""):
     for pattern in get_resolver().url_patterns if patterns is None else patterns:
@@ -223,7 +258,10 @@ def objects(world):
     loss_parameters = losses.publish_parameters(world, {"price.01.F1": 50})
     loss_draft = world.draft({}, 2017, kind="losses")
 
+    tokens.issue(world.clerk, world.company, "Test")
+
     return SimpleNamespace(
+        token=world.clerk.tokens.get().pk,
         loss_parameters=loss_parameters.pk,
         grant=losses.publish_parameters(world, {"improvement.south": 1}, company=world.company).pk,
         losses=losses.declare(world, world.company, losses.UC3_CASE).pk,
@@ -274,7 +312,7 @@ def gets_in(world, person, method, url):
 
 def test_every_url_is_in_the_matrix():
     assert {name for name, _ in routes() if not name.startswith("admin:")} == {
-        row[0] for row in MATRIX
+        row[0] for row in MATRIX + API_MATRIX
     }
 
 
@@ -287,6 +325,25 @@ def test_each_url_admits_exactly_its_people(world, objects):
             if admitted != expected:
                 wrong.append((method, name, arguments, admitted ^ expected))
     assert wrong == []
+
+
+def test_each_call_admits_exactly_its_tokens(world, objects):
+    clients = {"anonymous": Client()}
+    for person in SIGNED_IN:
+        user = getattr(world, person)
+        secret = tokens.issue(user, user.companies.first() or world.company, "Test")
+        clients[person] = Client(headers={"authorization": f"Bearer {secret}"})
+    for name, arguments, method, expected in API_MATRIX:
+        url = reverse(name, args=[getattr(objects, word, word) for word in arguments.split()])
+        body = {"revision": 0, "attested": False} if method == "post" else None
+        admitted = {
+            person
+            for person, client in clients.items()
+            if getattr(client, method)(url, body, content_type="application/json").status_code
+            not in (401, 403, 404, 405)
+        }
+        assert admitted == expected, (name, arguments)
+        assert not any(gets_in(world, person, method, url) for person in ("signer", "seller"))
 
 
 def test_only_the_administrator_enters_the_admin(world):

@@ -13,7 +13,7 @@ from equalization.settlement.models import Result
 from portal.companies import audit
 from portal.companies.models import Company, User
 from portal.errors import Refused
-from portal.notices.services import analysts, notify, staff_of
+from portal.notices.services import about, analysts, notify, staff_of
 from portal.text import Text
 
 
@@ -82,6 +82,6 @@ def book(
 def _tell(users: list[User], company: Company, year: int, summary: Text) -> None:
     notify(
         users,
-        Text("{first}: {second}", first=company.name, second=summary),
+        about(company, summary),
         reverse("advances:company", args=[year, company.pk]),
     )

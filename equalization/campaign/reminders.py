@@ -10,7 +10,7 @@ from equalization.ledger.models import Entry
 from equalization.ledger.selectors import items
 from equalization.rules.periods import YEARS
 from portal.companies.models import Company
-from portal.notices.services import analysts, notify, staff_of
+from portal.notices.services import analysts, notify, notify_staff, staff_of
 from portal.text import Text
 
 # How long before a deadline its reminder goes out, and how long a missed one is still worth sending.
@@ -28,9 +28,9 @@ def remind(
             year=calendar.year,
             day=day,
         )
-    notify(
-        staff_of(company),
-        Text("{first}: {second}", first=company.name, second=summary),
+    notify_staff(
+        company,
+        summary,
         reverse("declarations:list"),
         detail=detail,
         key=key,

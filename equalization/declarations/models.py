@@ -6,10 +6,20 @@ from django.utils.translation import gettext_lazy as _
 from equalization.settlement.models import BULKY_FIELDS, Result
 from portal.companies.models import Company, User
 from portal.fields import EuroField
+from portal.guards import guarded
 from portal.jobs.models import Job
 from portal.tables.models import Version
 
 DECLARATION = "declaration"
+_CALCULATION = ("job_id", "result_id", "to_book", "at_stake")
+_REVIEW = (
+    "state",
+    "preliminary_by_id",
+    "preliminary_at",
+    "decided_by_id",
+    "decided_at",
+    "decision_note",
+)
 
 
 class SubmissionQuerySet(models.QuerySet["Submission"]):
@@ -31,6 +41,9 @@ class SubmissionQuerySet(models.QuerySet["Submission"]):
         return approved.filter(~models.Exists(replaced))
 
 
+@guarded(except_columns=(*_CALCULATION, *_REVIEW))
+# A national run gives an approved declaration of losses its result.
+@guarded(name="decided", when="OLD.decided_at IS NOT NULL", except_columns=_CALCULATION)
 class Submission(models.Model):
     """A version that has been handed in, and what the Cassa made of it."""
 

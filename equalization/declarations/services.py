@@ -11,7 +11,7 @@ from portal.companies.models import Company, User
 from portal.errors import Refused
 from portal.jobs.models import Job
 from portal.jobs.services import enqueue
-from portal.notices.services import analysts, notify, staff_of
+from portal.notices.services import about, analysts, notify, staff_of
 from portal.tables import services as tables
 from portal.tables.models import Dossier, Version
 from portal.text import Text
@@ -100,7 +100,7 @@ def announce(
 ) -> None:
     """Log a change of state, and tell those whom it concerns. `detail` replaces the reason in the notice."""
     tables.record(submission.version.dossier, actor, action, summary, reason)
-    notice = Text("{first}: {second}", first=submission.company.name, second=summary)
+    notice = about(submission.company, summary)
     detail = reason if detail is None else detail
     notify(
         staff_of(submission.company),

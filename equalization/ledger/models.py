@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from equalization.settlement.models import Result
 from portal.companies.models import Company, User
 from portal.fields import EuroField
+from portal.guards import guarded
 from portal.text import Text
 
 _NEVER_EDITED = "A ledger entry is never edited or deleted. Reverse it."
@@ -27,6 +28,7 @@ class EntryQuerySet(models.QuerySet["Entry"]):
         raise TypeError(_NEVER_EDITED)
 
 
+@guarded()
 class Entry(models.Model):
     """A positive amount goes from the Cassa to the company, whatever the mechanism's own sign."""
 

@@ -36,7 +36,7 @@ from portal.errors import Refused
 from portal.exact import exact_text
 from portal.jobs.running import Run
 from portal.jobs.services import enqueue
-from portal.notices.services import notify, staff_of
+from portal.notices.services import notify_staff
 from portal.tables.definitions import Values
 from portal.tables.models import Publication, Version
 from portal.tables.services import dossier_for
@@ -93,11 +93,20 @@ def _hold(year: int) -> None:
 
 @transaction.atomic
 def start(year: int, analyst: User) -> NationalRun:
+    _hold(year)
     inputs, latest = Inputs(year), latest_finished(year)
     if inputs.obstacle:
         raise Refused(inputs.obstacle)
     if latest and latest.inputs_sha256 == inputs.sha256:
         raise Refused(Text("Nothing has changed since the last run."))
+    last = NationalRun.objects.filter(year=year).select_related("job").last()
+    if (
+        last
+        and not last.finished_at
+        and not last.job.has_failed
+        and last.inputs_sha256 in ("", inputs.sha256)
+    ):
+        return last  # A double click.
     run = NationalRun.objects.create(
         year=year, author=analyst, job=enqueue(FIND_OMEGA, user=analyst, company=None)
     )
@@ -172,7 +181,8 @@ def shares_of(run: NationalRun) -> list[Share]:
 
 def add_up(attempt: Run) -> None:
     run = NationalRun.objects.get(job=attempt.job)
-    results = [share.result for share in shares_of(run) if share.result]
+    shares = shares_of(run)
+    results = [share.result for share in shares if share.result]
     run.complete = all(result.complete and "uc3" in result.figures for result in results)
     run.paid_by_cassa = sum(max(result.balance, 0) for result in results)
     run.paid_by_companies = sum(max(-result.balance, 0) for result in results)
@@ -182,9 +192,9 @@ def add_up(attempt: Run) -> None:
         run.finished_at = timezone.now()
         run.save()
         if run == latest_finished(run.year):  # Companies see a run only when all of it is there.
-            for result in results:
+            for result, difference in zip(results, to_book(run, shares), strict=True):
                 Submission.objects.filter(pk=result.version_id).update(
-                    result=result, job=None, to_book=result.balance
+                    result=result, job=None, to_book=difference
                 )
             _estimate_those_that_waited(run)
         audit.record(
@@ -249,9 +259,9 @@ def book(run: NationalRun, analyst: User) -> None:
         assert share.result is not None
         if ledger.book_result(share.result, analyst):
             company = share.submission.company
-            notify(
-                staff_of(company),
-                Text("{first}: {second}", first=company.name, second=summary),
+            notify_staff(
+                company,
+                summary,
                 reverse("declarations:result", args=[share.submission_id]),
             )
     run.booked_by, run.booked_at = analyst, timezone.now()

@@ -13,11 +13,13 @@ from equalization.rules.settlement import Settlement
 from equalization.tariffs.selectors import Tariffs
 from portal.fields import EuroField
 from portal.formulas.storage import Tree
+from portal.guards import guarded
 from portal.tables.models import Publication, Version
 
 BULKY_FIELDS = ("terms", "case_file")
 
 
+@guarded()
 class Result(models.Model):
     """A calculation, with all that it takes to replay it. Recomputing adds a row."""
 

@@ -10,8 +10,8 @@ from offers.indicators.pricing import indicators
 from offers.models import OfferVersion, ReportLine
 from offers.parameters.calendar import Calendar
 from offers.presentation import Sheet
-from offers.views.uploads import own_company_field
 from portal.companies.models import Role
+from portal.forms import own_company_field
 from portal.views import RoleView
 
 

@@ -16,21 +16,12 @@ from offers.indicators.results import Status
 from offers.models import ReportLine
 from offers.readers import files
 from offers.views.listing import ROLES
-from portal.companies.models import Company, User
-from portal.forms import FilesField
+from portal.companies.models import User
+from portal.forms import FilesField, own_company_field
 from portal.jobs.models import Job
 from portal.listings import ListingView
 from portal.text import spell
 from portal.views import RoleView
-
-
-def own_company_field(user: User) -> forms.ModelChoiceField:  # type: ignore[type-arg]
-    """Hidden for the many who work for one seller."""
-    companies = Company.objects.visible_to(user)
-    field = forms.ModelChoiceField(companies, label=_("Company"), empty_label=None)
-    if len(companies) == 1:
-        field.widget, field.initial = forms.HiddenInput(), companies[0].pk
-    return field
 
 
 class OfferFilesForm(forms.Form):

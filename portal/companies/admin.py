@@ -1,15 +1,22 @@
+from collections.abc import Iterable
 from typing import Any, TypeVar, cast
 
 from django import forms
+from django.conf import settings
 from django.contrib import admin
 from django.contrib.admin.models import LogEntry
 from django.contrib.auth import admin as auth_admin
+from django.contrib.auth import forms as auth_forms
 from django.contrib.auth.models import Group
-from django.db.models import Model
-from django.http import HttpRequest
+from django.db.models import Exists, Model, OuterRef, QuerySet
+from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
+from django_otp.plugins.otp_static.admin import StaticDevice
+from django_otp.plugins.otp_totp.admin import TOTPDevice
 
+from portal.access import links, lockout, second_factor
+from portal.api import tokens
 from portal.companies import audit
 from portal.companies.models import Company, Membership, User
 from portal.companies.vat import VatNumberField
@@ -17,7 +24,8 @@ from portal.text import Text
 
 Managed = TypeVar("Managed", bound=Model)
 
-admin.site.unregister(Group)
+# The devices come from their admin modules, which must have registered them by now.
+admin.site.unregister([Group, StaticDevice, TOTPDevice])
 
 
 class MembershipInline(admin.StackedInline[Membership, Model]):
@@ -86,9 +94,31 @@ class CompanyAdmin(AuditedAdmin[Company]):
         return f"{obj.name} [{', '.join([obj.vat_number, *people])}]"
 
 
+class NewUserForm(auth_forms.BaseUserCreationForm[User]):
+    """Without a password, the user is invited to choose one."""
+
+    password1, password2 = auth_forms.SetPasswordMixin.create_password_fields()
+    password1.required = password2.required = False
+    password1.help_text = _("Leave it empty to invite the user to choose one.")
+
+    def clean(self) -> dict[str, Any] | None:
+        if bool(self.cleaned_data.get("password1")) != bool(self.cleaned_data.get("password2")):
+            self.add_error("password2", self.error_messages["password_mismatch"])
+        return super().clean()
+
+    def set_password_and_save(self, user: User, *args: Any, commit: bool = True, **_: Any) -> User:
+        user.set_password(self.cleaned_data["password1"] or None)
+        if commit:
+            user.save()
+        return user
+
+
 @admin.register(User)
 class UserAdmin(AuditedAdmin[User], auth_admin.UserAdmin):  # type: ignore[type-arg]
-    list_display = ("username", "full_name", "role", "is_active")
+    list_display = ("username", "full_name", "role", "is_active", "has_second_factor")
+    add_form = NewUserForm
+    add_form_template = None
+    actions = ("send_link", "lift_lock", "remove_second_factor", "revoke_tokens")
     list_filter = ("role", "is_active")
     search_fields = ("username", "full_name", "email")
     filter_horizontal = ()
@@ -102,6 +132,58 @@ class UserAdmin(AuditedAdmin[User], auth_admin.UserAdmin):  # type: ignore[type-
     def get_readonly_fields(self, request: HttpRequest, obj: User | None = None) -> tuple[str, ...]:
         # So that there is always an administrator left.
         return ("role", "is_active") if obj == request.user else ()
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
+        devices = TOTPDevice.objects.filter(user=OuterRef("pk"), confirmed=True)
+        return super().get_queryset(request).annotate(second_factor=Exists(devices))
+
+    @admin.display(boolean=True, description=_("Second factor"), ordering="second_factor")
+    def has_second_factor(self, user: Any) -> bool:
+        return bool(user.second_factor)
+
+    def response_add(
+        self, request: HttpRequest, obj: User, post_url_continue: str | None = None
+    ) -> HttpResponse:
+        if not obj.has_usable_password():
+            self.send_link(request, [obj])
+        return super().response_add(request, obj, post_url_continue)
+
+    @admin.action(description=_("Send a link to choose a password"))
+    def send_link(self, request: HttpRequest, users: Iterable[User]) -> None:
+        for user in users:
+            if not user.may_sign_in:
+                text = gettext("%(user)s is not active, and gets no link.")
+            elif links.invite(user, cast(User, request.user)):
+                text = gettext("A link to choose a password is on its way to %(user)s.")
+            else:
+                text = gettext(
+                    "%(user)s cannot be mailed. Hand over this link to choose a password: %(link)s"
+                )
+            link = (
+                settings.SITE_URL if settings.PRODUCTION else request.build_absolute_uri("/")[:-1]
+            )
+            self.message_user(request, text % {"user": user, "link": link + links.path_for(user)})
+
+    @admin.action(description=_("Lift the lock after failed sign-ins"))
+    def lift_lock(self, request: HttpRequest, users: Iterable[User]) -> None:
+        for user in users:
+            lockout.lift(user)
+            summary = Text("Lifted the lock on {username}", username=user.username)
+            audit.record(cast(User, request.user), "user.unlocked", user, summary, company=None)
+        self.message_user(request, gettext("They can sign in again."))
+
+    @admin.action(description=_("Remove the second factor, for a lost phone"))
+    def remove_second_factor(self, request: HttpRequest, users: Iterable[User]) -> None:
+        for user in users:
+            second_factor.turn_off(user, cast(User, request.user))
+        self.message_user(request, gettext("The second factor has been removed."))
+
+    @admin.action(description=_("Revoke every API token"))
+    def revoke_tokens(self, request: HttpRequest, users: Iterable[User]) -> None:
+        for user in users:
+            for token in user.tokens.all():
+                tokens.revoke(token, cast(User, request.user))
+        self.message_user(request, gettext("Their tokens no longer work."))
 
     def describe(self, obj: User) -> str:
         companies = _rights(list(obj.memberships.select_related("company")), "company")

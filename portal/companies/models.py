@@ -1,5 +1,6 @@
 from typing import Any, ClassVar, Self
 
+from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.core.exceptions import ValidationError
@@ -8,7 +9,10 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from portal.companies.vat import validate_vat_number
+from portal.guards import guarded
 from portal.text import Text
+
+DEMONSTRATION_DOMAIN = "demo.invalid"
 
 
 class Role(models.TextChoices):
@@ -63,6 +67,9 @@ class UserManager(BaseUserManager["User"]):
     def create_superuser(self, username: str, password: str | None = None, **fields: Any) -> "User":
         return self.create_user(username, password, role=Role.ADMINISTRATOR, **fields)
 
+    def of_the_demonstration(self) -> models.QuerySet["User"]:
+        return self.filter(email__iendswith=f"@{DEMONSTRATION_DOMAIN}")
+
 
 class User(AbstractBaseUser):
     """One role each, so that whoever manages the accounts cannot also approve an amount."""
@@ -96,9 +103,26 @@ class User(AbstractBaseUser):
     def __str__(self) -> str:
         return self.full_name or self.username
 
+    def clean(self) -> None:
+        super().clean()
+        if settings.PRODUCTION and self.is_of_the_demonstration:
+            raise ValidationError(_("This e-mail address is reserved for the demonstration."))
+
     @property
     def is_analyst(self) -> bool:
         return self.role == Role.ANALYST
+
+    @property
+    def works_for_the_cassa(self) -> bool:
+        return self.role in (Role.ANALYST, Role.ADMINISTRATOR)
+
+    @property
+    def is_of_the_demonstration(self) -> bool:
+        return self.email.lower().endswith(f"@{DEMONSTRATION_DOMAIN}")
+
+    @property
+    def may_sign_in(self) -> bool:
+        return self.is_active and not (settings.PRODUCTION and self.is_of_the_demonstration)
 
     @property
     def is_staff(self) -> bool:
@@ -147,6 +171,7 @@ class Membership(models.Model):
             raise ValidationError(_("The user's role does not match this kind of company."))
 
 
+@guarded()
 class AuditEvent(models.Model):
     """A change of state: who, when, what and why. Rows are only ever added."""
 

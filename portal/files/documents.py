@@ -17,17 +17,24 @@ _DECIMAL_TEXT = re.compile(
 )
 
 
-def parse_json(content: bytes, megabytes: int = LARGEST_DOCUMENT_MB) -> dict[str, Any]:
+def parse_json(
+    content: bytes, megabytes: int = LARGEST_DOCUMENT_MB, *, numbers_as_text: bool = True
+) -> dict[str, Any]:
     """The document's top-level object. Its numbers are left as text, so that none is a float."""
     refuse_oversize(len(content), megabytes)
     try:
         document = json.loads(
             decode(content),
-            parse_int=str,
-            parse_float=str,
+            parse_int=str if numbers_as_text else None,
+            parse_float=str if numbers_as_text else None,
             parse_constant=str,
             object_pairs_hook=_without_repeats,
         )
+        json.dumps(document, ensure_ascii=False).encode()
+    except UnicodeEncodeError:
+        raise BadInput.because(
+            Text("The JSON has an escape that is only half a character.")
+        ) from None
     except json.JSONDecodeError as error:
         place = Text("line {line}, column {column}", line=error.lineno, column=error.colno)
         raise BadInput.because(

@@ -13,6 +13,8 @@ class JobQuerySet(models.QuerySet["Job"]):
     def visible_to(self, user: User) -> Self:
         if user.is_analyst:
             return self
+        if user.is_staff:  # Mail and housekeeping, which hold no figures.
+            return self.filter(company=None, requested_by=None)
         return self.filter(company__in=Company.objects.visible_to(user))
 
 

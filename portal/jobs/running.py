@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from portal.errors import Refused
 from portal.jobs.models import Job
+from portal.operations.logs import labelled
 from portal.text import Text
 
 logger = logging.getLogger(__name__)
@@ -90,12 +91,22 @@ def claim(job_id: UUID | str) -> Run | None:
 def execute(job_id: UUID | str) -> None:
     run = claim(job_id)
     if run is None:
+        logger.debug("Job %s is not waiting.", job_id)
         return
+    with labelled(job_id=str(job_id), job_kind=run.job.kind):
+        _attempt(run)
+
+
+def _attempt(run: Run) -> None:
+    job_id = run.job.pk
+    logger.info("Job started", extra={"attempt": run.job.attempts})
     try:
         _handlers[run.job.kind](run, **run.job.arguments)
+        logger.info("Job done")
     except Superseded:
         logger.warning("Job %s passed to another worker.", job_id)
     except Refused as refusal:
+        logger.warning("Job refused: %s", refusal)
         run.fail(refusal.reason, for_good=True)
     except Exception as error:
         logger.exception("Job %s failed.", job_id)

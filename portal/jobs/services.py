@@ -5,8 +5,9 @@ from datetime import timedelta
 from functools import partial
 from uuid import UUID
 
+from django.conf import settings
 from django.db import transaction
-from django.db.models import F
+from django.db.models import F, Q
 from django.utils import timezone
 from kombu.exceptions import OperationalError
 
@@ -20,12 +21,14 @@ from portal.text import Text
 
 logger = logging.getLogger(__name__)
 
-RESEND_AFTER = timedelta(seconds=20)
-PRESUMED_DEAD_AFTER = timedelta(minutes=2)
+RESEND_AFTER = timedelta(seconds=settings.JOB_RESEND_SECONDS)
+PRESUMED_DEAD_AFTER = timedelta(seconds=settings.JOB_DEAD_SECONDS)
+_MOST_RESENT = 500  # In one sweep.
 
 
 def enqueue(kind: str, *, user: User | None, company: Company | None, **arguments: object) -> Job:
     job = Job.objects.create(kind=kind, arguments=arguments, requested_by=user, company=company)
+    logger.info("Job queued", extra={"job_id": str(job.pk), "job_kind": kind})
     transaction.on_commit(partial(_send, job.pk))
     return job
 
@@ -49,16 +52,20 @@ def sweep(
     *, dead_after: timedelta = PRESUMED_DEAD_AFTER, resend_after: timedelta = RESEND_AFTER
 ) -> None:
     now = timezone.now()
-    silent = list(Job.objects.filter(state=Job.State.RUNNING, touched_at__lte=now - dead_after))
-    for job in silent:
-        Run(job).fail(Text("The worker stopped before the job was finished."), for_good=False)
-    waiting = Job.objects.filter(state=Job.State.QUEUED)
-    due = waiting.filter(touched_at__lte=now - resend_after) | waiting.filter(
-        pk__in=[job.pk for job in silent]
-    )
-    for job_id in list(due.order_by("created_at").values_list("pk", flat=True)):
-        waiting.filter(pk=job_id).update(touched_at=now)
-        _send(job_id)
+    # A row that is locked belongs to a worker in mid-write, which must not hold up the sweep.
+    free = Job.objects.select_for_update(skip_locked=True, no_key=True)
+    with transaction.atomic():
+        silent = list(free.filter(state=Job.State.RUNNING, touched_at__lte=now - dead_after))
+        for job in silent:
+            logger.warning("Job presumed dead", extra={"job_id": str(job.pk)})
+            Run(job).fail(Text("The worker stopped before the job was finished."), for_good=False)
+        lost = Q(touched_at__lte=now - resend_after) | Q(pk__in=[job.pk for job in silent])
+        waiting = free.filter(lost, state=Job.State.QUEUED).order_by("created_at")
+        due = list(waiting.values_list("pk", flat=True)[:_MOST_RESENT])
+        Job.objects.filter(pk__in=due).update(touched_at=now)
+    for job_id in due:
+        if not _send(job_id):
+            break
 
 
 def queue_daily_jobs() -> None:
@@ -68,8 +75,10 @@ def queue_daily_jobs() -> None:
         enqueue(kind, user=None, company=None)
 
 
-def _send(job_id: UUID) -> None:
+def _send(job_id: UUID) -> bool:
     try:
         app.send_task("portal.jobs.tasks.run_job", [str(job_id)], ignore_result=True)
     except OperationalError as error:
         logger.warning("Job %s waits for the sweeper: the broker is down (%s).", job_id, error)
+        return False
+    return True

@@ -1,10 +1,10 @@
 from collections.abc import Iterable
 
-from django.conf import settings
 from django.db.models import QuerySet
 
 from portal.companies.models import Company, Role, User
 from portal.jobs.services import enqueue
+from portal.notices.mail import can_be_mailed
 from portal.notices.models import Notice
 from portal.text import Text
 
@@ -31,11 +31,17 @@ def notify(
         for user in users
         if user.pk not in told
     )
-    to_mail = [notice.pk for notice in notices if _can_be_mailed(notice.user.email)]
-    if settings.SENDS_MAIL and to_mail:
+    to_mail = [notice.pk for notice in notices if can_be_mailed(notice.user.email)]
+    if to_mail:
         enqueue(MAIL, user=None, company=None, notice_ids=to_mail)
 
 
-def _can_be_mailed(address: str) -> bool:
-    # The demonstration's accounts are under .invalid, which RFC 2606 keeps for such use.
-    return bool(address) and not address.endswith(".invalid")
+def notify_staff(
+    company: Company, summary: Text, path: str, *, detail: str = "", key: str = ""
+) -> None:
+    """Under the company's name, since a person may work for several."""
+    notify(staff_of(company), about(company, summary), path, detail=detail, key=key)
+
+
+def about(company: Company, summary: Text) -> Text:
+    return Text("{first}: {second}", first=company.name, second=summary)

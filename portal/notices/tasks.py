@@ -1,11 +1,10 @@
 from django.conf import settings
-from django.core.mail import EmailMessage
-from django.utils import timezone, translation
+from django.utils import timezone
 
 from portal.jobs.running import Run, handles
+from portal.notices.mail import message
 from portal.notices.models import Notice
 from portal.notices.services import MAIL
-from portal.spreadsheets import NOT_OFFICIAL
 
 
 @handles(MAIL)
@@ -17,7 +16,8 @@ def mail(run: Run, notice_ids: list[int]) -> None:
     ):
         run.report(done, len(notice_ids))
         try:
-            _message(notice).send()
+            paragraphs = [notice.detail, settings.SITE_URL + notice.path]
+            message(notice.user.email, notice.summary, paragraphs).send()
         except OSError as error:
             failure = error
         else:
@@ -26,16 +26,3 @@ def mail(run: Run, notice_ids: list[int]) -> None:
         raise failure
     with run.finishing():
         pass
-
-
-def _message(notice: Notice) -> EmailMessage:
-    """Plain text in every language, since the portal does not know which one a person reads."""
-    summaries, feet = [], []
-    for language, _name in settings.LANGUAGES:
-        with translation.override(language):
-            summaries.append(" ".join(str(notice.summary).split()))
-            feet.append(str(NOT_OFFICIAL))
-    paragraphs = [*summaries, notice.detail, settings.SITE_URL + notice.path, "\n".join(feet)]
-    return EmailMessage(
-        f"Perequa: {summaries[0]}", "\n\n".join(filter(None, paragraphs)), to=[notice.user.email]
-    )

@@ -5,11 +5,17 @@ from django.db import models
 from django.utils import timezone
 
 from portal.companies.models import Company, User
+from portal.guards import guarded
 from portal.tables.checks import Finding
 from portal.tables.definitions import Cell
 from portal.tables.diff import Difference
 
+_FROZEN = "EXISTS (SELECT 1 FROM tables_version v WHERE v.frozen_at IS NOT NULL AND {})"
+_OF_A_FROZEN_VERSION = _FROZEN.format("v.id = OLD.version_id")
+_HAS_A_FROZEN_VERSION = _FROZEN.format("v.dossier_id = OLD.id")
 
+
+@guarded(when=_HAS_A_FROZEN_VERSION)
 class Dossier(models.Model):
     """One document through all its versions, such as a company's declaration for a year."""
 
@@ -46,6 +52,7 @@ class VersionQuerySet(models.QuerySet["Version"]):
         return self.filter(frozen_at__isnull=True)
 
 
+@guarded(when="OLD.frozen_at IS NOT NULL")
 class Version(models.Model):
     """A draft until it is frozen, and never changed after that."""
 
@@ -92,6 +99,7 @@ class Version(models.Model):
         return [Finding.from_json(stored) for stored in self.stored_findings]
 
 
+@guarded(when=_OF_A_FROZEN_VERSION)
 class Upload(models.Model):
     """A workbook or CSV file. It is in the database, so that web hosts need no shared disk."""
 
@@ -110,6 +118,7 @@ class Upload(models.Model):
         return self.name
 
 
+@guarded(when=_OF_A_FROZEN_VERSION)
 class CellChange(models.Model):
     version = models.ForeignKey(Version, models.CASCADE, related_name="changes")
     address = models.CharField(max_length=120)
@@ -149,6 +158,7 @@ class Comment(models.Model):
         return self.body
 
 
+@guarded()
 class Publication(models.Model):
     """What puts a version that the Cassa keeps in force. The latest one of a dossier counts."""
 

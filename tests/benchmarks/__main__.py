@@ -5,7 +5,7 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-NAMES = ["campaign", "curves", "losses", "offers"]
+NAMES = ["campaign", "curves", "load", "losses", "offers"]
 
 for name in sys.argv[1:] or NAMES:
     print(f"== {name}")

@@ -23,7 +23,7 @@ def portal_url(browser, tmp_path_factory):
 
 @pytest.fixture
 def visit(browser, portal_url):
-    """Opens a fresh browser as a demonstration user. A script error or a 500 fails the test."""
+    """Opens a fresh browser as a demonstration user. A script error, a breach of the policy or a 500 fails the test."""
     contexts, errors = [], []
 
     def open_as(username, language="en", width=1280, **options):
@@ -35,6 +35,12 @@ def visit(browser, portal_url):
         )
         contexts.append(context)
         context.on("weberror", lambda error: errors.append(error.error))
+        context.on(
+            "console",
+            lambda message: (
+                "Content Security Policy" in message.text and errors.append(message.text)
+            ),
+        )
         context.on(
             "response", lambda response: response.status >= 500 and errors.append(response.url)
         )

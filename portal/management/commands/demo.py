@@ -8,7 +8,7 @@ from django.conf import settings
 from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.core.servers.basehttp import get_internal_wsgi_application
-from django.db import transaction
+from django.db import connection, transaction
 from django.utils import translation
 from django.utils.module_loading import module_has_submodule
 from waitress import create_server
@@ -27,6 +27,8 @@ class Command(BaseCommand):
         parser.add_argument("--no-serve", action="store_true", help="Stop after loading the data.")
 
     def handle(self, *args: Any, port: int, no_serve: bool, **options: Any) -> None:
+        if settings.PRODUCTION:
+            raise CommandError("The demonstration does not run in production.")
         call_command("migrate", verbosity=0)
         if not (User.objects.exists() or Company.objects.exists()):
             self.say("Loading the demonstration data...")
@@ -48,6 +50,8 @@ class Command(BaseCommand):
             raise CommandError(f"Port {port} cannot be used ({error}). Choose another.") from None
         self.say(f"\nPerequa is running at http://{HOST}:{port}/ (Ctrl-C stops it)\n")
         self.print_accounts()
+        if connection.vendor == "sqlite":
+            self.say(f"\nThe data are in {settings.DATA_DIR}. Delete it to start again.")
         if not settings.EMBEDDED_WORKER:
             self.say("\nREDIS_URL is set, so jobs need a worker: celery -A portal worker --beat")
         signal.signal(signal.SIGTERM, lambda *_: sys.exit())

@@ -1,0 +1,26 @@
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth.backends import ModelBackend
+from django.http import HttpRequest
+
+from portal import demo_support
+from portal.companies.models import User
+
+
+class Backend(ModelBackend):
+    """In production nothing of the demonstration opens a door, however it got into the database."""
+
+    def authenticate(
+        self,
+        request: HttpRequest | None,
+        username: str | None = None,
+        password: str | None = None,
+        **others: Any,
+    ) -> User | None:
+        if settings.PRODUCTION and password == demo_support.PASSWORD:
+            return None
+        return super().authenticate(request, username, password, **others)
+
+    def user_can_authenticate(self, user: Any) -> bool:
+        return bool(user.may_sign_in)

@@ -1,0 +1,53 @@
+"""django-axes counts the failures. This says whose they are, and what the user is told."""
+
+from typing import Any
+
+from axes.handlers.proxy import AxesProxyHandler
+from axes.utils import reset
+from django.conf import settings
+from django.contrib.auth.forms import AuthenticationForm
+from django.contrib.auth.signals import user_login_failed
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from portal.companies import audit
+from portal.companies.models import User
+from portal.text import Text
+
+Credentials = dict[str, Any] | None
+
+
+def username_tried(request: HttpRequest, credentials: Credentials) -> str:
+    return str((credentials or {}).get("username") or "")[:150]
+
+
+def is_locked(request: HttpRequest, user: User) -> bool:
+    if locked := not AxesProxyHandler.is_allowed(request, {"username": user.username}):
+        request.axes_locked_out = True  # type: ignore[attr-defined]
+    return locked
+
+
+def count_failure(request: HttpRequest, user: User) -> None:
+    user_login_failed.send(__name__, credentials={"username": user.username}, request=request)
+
+
+def lift(user: User) -> None:
+    reset(username=user.username)
+
+
+def locked_out(
+    request: HttpRequest, response: HttpResponse, credentials: Credentials
+) -> HttpResponse:
+    """The same page whether or not the account exists."""
+    is_new = getattr(request, "axes_failures_since_start", None) == settings.AXES_FAILURE_LIMIT
+    user = User.objects.filter(username=username_tried(request, credentials)).first()
+    if is_new and user:
+        summary = Text("Locked out {username} after repeated failures", username=user.username)
+        audit.record(None, "user.locked", user, summary, company=None)
+    context = {
+        "form": AuthenticationForm(request),
+        "locked_minutes": settings.AXES_COOLOFF_TIME.seconds // 60,
+        "interrupted": request.POST.get("interrupted"),
+        "next": request.POST.get("next", ""),
+    }
+    return render(request, "registration/login.html", context, status=429)

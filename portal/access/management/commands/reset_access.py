@@ -1,0 +1,22 @@
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+
+from portal.access import links, lockout, second_factor
+from portal.companies.models import User
+
+
+class Command(BaseCommand):
+    help = "For an administrator who is shut out: lift the lock, remove the second factor, and print a link to choose a password."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("username")
+
+    def handle(self, *args: Any, username: str, **options: Any) -> None:
+        user = User.objects.filter(username=username, is_active=True).first()
+        if user is None:
+            raise CommandError(f"There is no active user {username}.")
+        lockout.lift(user)
+        second_factor.turn_off(user, None)
+        links.invite(user, None)
+        self.stdout.write(links.link_for(user))

@@ -1,0 +1,1 @@
+"""What every part of the API shares: tokens, errors, paging and jobs."""

@@ -1,0 +1,61 @@
+"""Every refusal has one shape: `{"errors": [{"place", "cause"}]}`."""
+
+from collections.abc import Iterable
+
+from django.core.exceptions import SuspiciousOperation
+from django.http import Http404, HttpRequest, JsonResponse
+from django.http.multipartparser import MultiPartParserError
+from django.utils.translation import gettext as _
+from ninja import NinjaAPI
+from ninja.errors import AuthenticationError, HttpError, ValidationError
+
+from portal.errors import BadInput, Refused, excerpt
+
+
+def _answer(status: int, faults: Iterable[tuple[object, object]]) -> JsonResponse:
+    errors = [{"place": str(place), "cause": str(cause)} for place, cause in faults]
+    return JsonResponse({"errors": errors}, status=status)
+
+
+def not_found(request: HttpRequest, error: object = None) -> JsonResponse:
+    return _answer(404, [("", _("There is nothing here for this token's company."))])
+
+
+def _no_token(request: HttpRequest, error: object) -> JsonResponse:
+    response = _answer(401, [("Authorization", _("Send a valid token, as “Bearer TOKEN”."))])
+    response["WWW-Authenticate"] = "Bearer"
+    return response
+
+
+def _problems(status: int, error: BadInput) -> JsonResponse:
+    return _answer(status, [(each.place, each.cause) for each in error.problems])
+
+
+def _http_error(request: HttpRequest, error: HttpError) -> JsonResponse:
+    """django-ninja hides why a body could not be read."""
+    if isinstance(error.__cause__, BadInput):
+        return _problems(error.status_code, error.__cause__)
+    return _answer(error.status_code, [("", error.__cause__ or error)])
+
+
+def _invalid(request: HttpRequest, error: ValidationError) -> JsonResponse:
+    def place(location: tuple[object, ...]) -> str:
+        within = location[2:] if location[0] == "body" else location[1:]
+        return ".".join(excerpt(str(step), 80) for step in within)
+
+    return _answer(422, [(place(each["loc"]), each["msg"]) for each in error.errors])
+
+
+def install(api: NinjaAPI) -> None:
+    handlers = {
+        Http404: not_found,
+        AuthenticationError: _no_token,
+        ValidationError: _invalid,
+        HttpError: _http_error,
+        SuspiciousOperation: lambda _, error: _answer(400, [("", error)]),
+        MultiPartParserError: lambda _, error: _answer(400, [("", error)]),
+        Refused: lambda _, refusal: _answer(409, [("", refusal.reason)]),
+        BadInput: lambda _, error: _problems(422, error),
+    }
+    for exception, handler in handlers.items():
+        api.add_exception_handler(exception, handler)  # type: ignore[arg-type]

@@ -1,0 +1,1 @@
+"""Running an installation: production's rules, probes, logs, backups and verification."""

@@ -1,0 +1,12 @@
+from django.conf import settings
+from django.core import checks
+
+
+@checks.register(checks.Tags.security, deploy=True)
+def deployment(**_: object) -> list[checks.CheckMessage]:
+    if not settings.PRODUCTION:
+        return [checks.Error("Set PEREQUA_PRODUCTION=true.", id="perequa.E001")]
+    if not settings.SENDS_MAIL:
+        text = "EMAIL_URL is not set, so no invitation, password reset or notice is mailed."
+        return [checks.Warning(text, id="perequa.W001")]
+    return []

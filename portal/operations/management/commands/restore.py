@@ -1,0 +1,23 @@
+from pathlib import Path
+from typing import Any
+
+from django.core.management import call_command
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+
+from portal.operations import backups
+
+
+class Command(BaseCommand):
+    help = "Fill an empty database from a backup, migrate it, and verify it."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("file", type=Path)
+
+    def handle(self, *args: Any, file: Path, **options: Any) -> None:
+        try:
+            backups.restore(file)
+        except OSError as error:
+            raise CommandError(f"{file}: {error.strerror}") from None
+        call_command("migrate", verbosity=0)
+        self.stdout.write(f"Restored {file}.")
+        call_command("verify", stdout=self.stdout)

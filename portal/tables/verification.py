@@ -1,0 +1,16 @@
+from collections.abc import Iterator
+
+from portal.operations.verification import hash_differences, verifies
+from portal.tables.models import Upload, Version
+from portal.tables.services import fingerprint
+
+
+@verifies("Frozen version", Version.objects.frozen().select_related("dossier__company"))
+def version_differences(version: Version) -> Iterator[str]:
+    if (found := fingerprint(version)) != version.sha256:
+        yield f"the SHA-256 of its figures is {found}, but {version.sha256} is stored"
+
+
+@verifies("Uploaded table", Upload.objects.defer("content"))
+def upload_differences(upload: Upload) -> Iterator[str]:
+    return hash_differences("the file", bytes(upload.content), upload.sha256)

@@ -1,0 +1,119 @@
+"""Each reader with sound files to start from. It may refuse whatever it is fed, but only with a message."""
+
+import zipfile
+from contextlib import suppress
+from functools import cache
+from io import BytesIO
+
+from equalization.rules.case import Case
+from equalization.rules.periods import period_of
+from equalization.rules.settlement import settle
+from offers.indicators import report
+from offers.indicators.offer import Offer
+from offers.indicators.pricing import indicators
+from offers.readers.files import read_offers
+from portal.curves.bands import BandCalendar
+from portal.curves.reading import read_curve
+from portal.errors import BadInput, Refused
+from portal.tables.parsing import Convention, parse_cell
+from portal.tables.reading import read_tables
+from portal.tables.stamp import Stamp
+from portal.tables.template import template_workbook
+from tests.support import cases, offers
+
+SCHEMA, STAMP = period_of(2024).declaration, Stamp("declaration", 2024, "00000019992")
+COLUMN = SCHEMA.cells["volumes.TD.energy"].column
+SHEET = "xl/worksheets/sheet1.xml"
+
+
+def storable(*messages):
+    """As PostgreSQL needs it: UTF-8, and no NUL."""
+    assert b"\0" not in " ".join(map(str, messages)).encode()
+
+
+def number(content):
+    for convention in (*Convention, None):
+        try:
+            value = parse_cell(content.decode(errors="replace"), COLUMN, convention)
+        except Refused as refusal:
+            storable(refusal)
+        else:
+            assert parse_cell(COLUMN.as_input(value), COLUMN, Convention.ENGLISH) == value
+
+
+def table(content):
+    reading = read_tables(content, SCHEMA, STAMP)
+    storable(*reading.problems)
+    for address, value in reading.values.items():
+        if value is not None:
+            SCHEMA.cells[address].column.check(value)
+
+
+@cache
+def _template():
+    return template_workbook(SCHEMA, STAMP, cases.load("2024-one-class").values)
+
+
+def sheet(content):
+    """Within a sound archive, or its checksum would stop every change."""
+    packed, template = BytesIO(), zipfile.ZipFile(BytesIO(_template()))
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name in template.namelist():
+            archive.writestr(name, content if name == SHEET else template.read(name))
+    table(packed.getvalue())
+
+
+def offer(content):
+    for _, record in read_offers("file", BytesIO(content)):
+        if isinstance(record, Offer):
+            storable(record.name, record.code, record.vat_number)
+            for rules in ("1.02", "2.0"):
+                report.to_stored(indicators(record, offers.context(rules)))
+        else:
+            storable(record.reason)
+
+
+def curve(content):
+    try:
+        storable(*read_curve(content, BandCalendar()).remarks)
+    except BadInput as error:
+        storable(error)
+
+
+def case(content):
+    with suppress(BadInput):
+        read = Case.from_bytes(content)
+        read.to_bytes()
+        if read.kind == "settlement":
+            settle(read).figures()
+
+
+def _zipped(content):
+    packed = BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(zipfile.ZipInfo("a.xml"), content)
+    return packed.getvalue()
+
+
+def _offers():
+    each = (offers.CASES / "named.xml").read_bytes().split(b"<offerta>")[1:]
+    whole = [b"<offerta>" + text.split(b"</offerta>")[0] + b"</offerta>" for text in each]
+    return [*whole, _zipped(offers.xml("Uno")), (offers.CASES / "placet.csv").read_bytes()]
+
+
+_HOURS = ";".join(f"{hour:02}:00" for hour in range(24))
+TARGETS = {
+    number: lambda: [b"1.234.567,89", b"1,234.5", b"1'234 567", b"(12)", b"1e5"],
+    table: lambda: [
+        b"address,value\nvolumes.TD.points,1234.5\nrtn.power,0\n",
+        b'sep=;\r\n"volumes.TD.energy";"2.000,5"\r\n',
+        _template(),
+    ],
+    sheet: lambda: [zipfile.ZipFile(BytesIO(_template())).read(SHEET)],
+    offer: _offers,
+    curve: lambda: [
+        b"ora;kWh\n27/10/2019 02:00;1,5\n27/10/2019 02:00;2\n2019-03-31T02:15+01:00;3\n",
+        f"Giorno;{_HOURS}\n31/03/2019{';0,25' * 24}\n01/04/2019{';1' * 24}\n".encode(),
+    ],
+    case: lambda: [cases.path_of("2024-one-class").read_bytes()],
+}
