@@ -19,7 +19,7 @@ services:
   proxy:
     image: caddy:2
     restart: unless-stopped
-    command: caddy reverse-proxy --from ${DOMAIN} --to web:8000
+    configs: [{ source: caddy, target: /etc/caddy/Caddyfile }]
     ports: ["80:80", "443:443"]
     volumes: ["certificates:/data"]
     depends_on: [web]
@@ -62,6 +62,19 @@ services:
     restart: unless-stopped
     # The database knows the jobs, so Redis has nothing to keep.
     command: redis-server --save ""
+
+configs:
+  caddy:
+    content: |
+      ${DOMAIN} {
+        request_body {
+          max_size 310MiB
+        }
+        reverse_proxy web:8000 {
+          request_buffers 310MiB
+          response_buffers 50MiB
+        }
+      }
 
 volumes:
   backups:

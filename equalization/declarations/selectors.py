@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
+from django.db.models.lookups import Exact
 
 from equalization.declarations.kinds import kind_of, kinds
 from equalization.declarations.models import DECLARATION, Submission, SubmissionQuerySet
@@ -14,10 +15,14 @@ from portal.tables.models import Dossier, Version
 
 def versions_visible_to(user: User) -> QuerySet[Version]:
     """A draft is the company's own business until it is submitted."""
-    versions = Version.objects.filter(
-        dossier__kind__in=kinds(), dossier__company__in=Company.objects.visible_to(user)
+    if user.is_analyst:
+        return Version.objects.frozen().filter(dossier__kind__in=kinds())
+    # `Company.objects.visible_to` as a join: every saved cell runs it, and a subquery costs double.
+    return Version.objects.filter(
+        dossier__kind__in=kinds(),
+        dossier__company__memberships__user=user.pk,
+        dossier__company__kind=user.role,
     )
-    return versions.frozen() if user.is_analyst else versions
 
 
 def submissions_of(year: int, kind: str = DECLARATION) -> SubmissionQuerySet:
@@ -33,13 +38,14 @@ def standing_submission(
         .filter(version__dossier__company=company)
         .select_related("version")
     )
-    return submissions.approved().last() or submissions.undecided().last()
+    # The last approved one is the one in force, and only one can be undecided.
+    standing = submissions.exclude(state=Submission.State.RETURNED)
+    return standing.order_by(Exact(F("state"), Submission.State.APPROVED), "version__number").last()
 
 
 def approved_submission(dossier: Dossier) -> Submission | None:
     return (
-        Submission.objects.approved()
-        .filter(version__dossier=dossier)
+        Submission.objects.filter(version__dossier=dossier, state=Submission.State.APPROVED)
         .select_related("version", "result")
         .last()
     )
@@ -83,13 +89,29 @@ class Standing:
 
 
 def standings(versions: QuerySet[Version]) -> list[Standing]:
-    """One for each dossier of these versions, in two queries."""
-    handed_in = list(Submission.objects.filter(version__in=versions).for_listing())
-    submissions = {each.version.dossier_id: each for each in handed_in}
-    approved = {each.version.dossier_id: each for each in handed_in if each.is_approved}
-    in_order = versions.select_related("dossier__company").defer("stored_values").order_by("number")
-    latest = {version.dossier_id: version for version in in_order}
+    """One for each dossier of these versions, in three queries. It loads none of their history."""
+    latest, handed_in, approved = {}, {}, {}
+    for pk, dossier, state in versions.order_by("number").values_list(
+        "pk", "dossier", "submission__state"
+    ):
+        latest[dossier] = pk
+        if state:
+            handed_in[dossier] = pk
+        if state == Submission.State.APPROVED:
+            approved[dossier] = pk
+    submissions = Submission.objects.for_listing().in_bulk(
+        {*handed_in.values(), *approved.values()}
+    )
+    loaded = (
+        Version.objects.select_related("dossier__company")
+        .defer("stored_values")
+        .in_bulk(latest.values())
+    )
     return [
-        Standing(version, submissions.get(key), approved.get(key))
-        for key, version in latest.items()
+        Standing(
+            loaded[pk],
+            submissions.get(handed_in.get(dossier)),
+            submissions.get(approved.get(dossier)),
+        )
+        for dossier, pk in latest.items()
     ]

@@ -55,10 +55,12 @@ class DeclarationWorkspace(Workspace):
         return selectors.last_year_of(self.dossier)
 
     def check(self, values: Values) -> list[Finding]:
-        return selectors.findings(self.dossier, values)
+        return self.kind.findings(self.dossier, values, self.last_year)
 
     @cached_property
     def submission(self) -> Submission | None:
+        if self.version.is_draft:
+            return None
         return (
             Submission.objects.filter(version=self.version)
             .select_related("job", "decided_by")

@@ -17,12 +17,10 @@ class CrossChecks:
 
 def _latest(year: int) -> dict[int, Submission]:
     """By company: the latest that was not returned, so a correction is checked before it is approved."""
-    submissions = (
-        submissions_of(year)
-        .exclude(state=Submission.State.RETURNED)
-        .select_related("version__dossier__company")
-    )
-    return {each.company.pk: each for each in submissions}
+    submissions = submissions_of(year).exclude(state=Submission.State.RETURNED)
+    latest = dict(submissions.values_list("version__dossier", "pk"))
+    loaded = submissions.filter(pk__in=latest.values()).select_related("version__dossier__company")
+    return {each.company.pk: each for each in loaded}
 
 
 def cross_checks(year: int) -> CrossChecks:

@@ -9,8 +9,9 @@ from django.urls import get_resolver
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 
 wsgi_app = "portal.wsgi:application"
-worker_class = "gthread"
-threads = 4
+# Processes without threads: under load, threads that share a GIL answered several times later.
+worker_class = "sync"
+timeout = 120
 preload_app = True
 control_socket_disable = True
 logconfig_dict = {

@@ -1,4 +1,4 @@
-"""Changing a version. Each function locks the dossier, so that editors take turns."""
+"""Changing a version. Each function takes a lock, so that editors take turns."""
 
 import hashlib
 import json
@@ -74,7 +74,8 @@ def lock_draft(version: Version) -> None:
     version.dossier.lock()
     own_fields = [field.name for field in Version._meta.concrete_fields if field.name != "dossier"]
     try:
-        version.refresh_from_db(fields=own_fields)
+        locked = Version.objects.select_for_update(no_key=True).order_by()
+        version.refresh_from_db(fields=own_fields, from_queryset=locked)
     except Version.DoesNotExist:
         raise Refused(Text("This draft has been discarded.")) from None
     if not version.is_draft:
@@ -91,35 +92,45 @@ def save_cells(
     version: Version, edits: Mapping[str, Edit], user: User, upload: Upload | None = None
 ) -> set[str]:
     """Save the edits, except where a colleague changed the cell first. Return those addresses."""
-    lock_draft(version)
-    conflicts = set()
-    changes = []
+    changes, conflicts = _compare(version, edits)
+    # Nearly always the draft is as it was read, and one statement can both see that and write.
+    if not (changes and _write(version, changes)):
+        lock_draft(version)
+        changes, conflicts = _compare(version, edits)
+        if changes:
+            _write(version, changes)
+    for change in changes:
+        change.author, change.upload = user, upload
+    CellChange.objects.bulk_create(changes)
+    return conflicts
+
+
+def _compare(version: Version, edits: Mapping[str, Edit]) -> tuple[list[CellChange], set[str]]:
+    changes, conflicts = [], set()
     for address, edit in edits.items():
-        current = version.stored_values.get(address, "")
-        wanted, seen = as_text(edit.value), as_text(edit.seen)
+        current, wanted = version.stored_values.get(address, ""), as_text(edit.value)
         if wanted == current:
             continue
-        if current != seen:
-            conflicts.add(address)
-            continue
-        changes.append(
-            CellChange(
-                version=version,
-                address=address,
-                before=current,
-                after=wanted,
-                author=user,
-                upload=upload,
+        if current == as_text(edit.seen):
+            changes.append(
+                CellChange(version=version, address=address, before=current, after=wanted)
             )
-        )
-    if changes:
-        texts = version.stored_values | {change.address: change.after for change in changes}
-        version.stored_values = {address: text for address, text in texts.items() if text}
-        version.revision += 1
-        version.saved_at = timezone.now()
-        version.save(update_fields=["stored_values", "revision", "saved_at"])
-        CellChange.objects.bulk_create(changes)
-    return conflicts
+        else:
+            conflicts.add(address)
+    return changes, conflicts
+
+
+def _write(version: Version, changes: Sequence[CellChange]) -> bool:
+    """False if the draft has been saved, frozen or discarded since it was read."""
+    texts = version.stored_values | {change.address: change.after for change in changes}
+    values, now = {address: text for address, text in texts.items() if text}, timezone.now()
+    as_read = Version.objects.filter(
+        pk=version.pk, frozen_at=None, revision=version.revision, saved_at=version.saved_at
+    )
+    if not as_read.update(stored_values=values, revision=version.revision + 1, saved_at=now):
+        return False
+    version.stored_values, version.revision, version.saved_at = values, version.revision + 1, now
+    return True
 
 
 @transaction.atomic

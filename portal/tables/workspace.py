@@ -99,7 +99,7 @@ class Workspace(ABC):
 
     @classmethod
     def open(cls, user: User, pk: int) -> Self:
-        versions = cls.versions_visible_to(user).select_related("dossier__company", "frozen_by")
+        versions = cls.versions_visible_to(user).select_related("dossier")
         return cls.of(get_object_or_404(versions, pk=pk), user)
 
     @classmethod

@@ -12,7 +12,7 @@ from axe_playwright_python.sync_playwright import Axe
 from django.urls import resolve
 
 MUST_REACH = {
-    None: {"login"},
+    None: {"login", "access:forgotten"},
     "distributor": {
         "declarations:list",
         "declarations:overview",
@@ -22,6 +22,8 @@ MUST_REACH = {
         "declarations:files",
         "declarations:result",
         "password",
+        "access:second-factor",
+        "tokens:list",
         "advances:company",
         "ledger:company",
         "ledger:item",
@@ -36,6 +38,7 @@ MUST_REACH = {
         "tariffs:overview",
         "tariffs:section",
         "audit",
+        "jobs:list",
         "campaign:year",
         "campaign:calendar",
         "campaign:what-if",

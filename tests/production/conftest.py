@@ -6,7 +6,7 @@ import pytest
 from tests.support.production import Browser, Installation
 from tests.support.servers import Mailbox, Redis, postgres
 
-COMPANIES = 14
+COMPANIES = 15
 HURRIED = {"JOB_SWEEP_SECONDS": "0.5", "JOB_RESEND_SECONDS": "1", "JOB_DEAD_SECONDS": "4"}
 
 

@@ -11,14 +11,17 @@ class Filing:
         self.__dict__.update(site.seed["companies"].pop())
         self.site, self.installation = site, site.installation
 
-    def submit(self):
+    def try_to_submit(self):
         form = {"revision": self.revision, "attested": "on", "blanks_confirmed": "on"}
         reasons = self.installation.value(
             "SELECT justifications FROM tables_version WHERE id = %s", self.version
         )
-        response = self.site.browser(self.signer).post(
+        return self.site.browser(self.signer).post(
             f"/declarations/{self.version}/submit/", form | reasons
         )
+
+    def submit(self):
+        response = self.try_to_submit()
         assert response.status_code == 302, response.text
         return response
 

@@ -41,10 +41,10 @@ def held_up(installation, table, row):
         )
 
 
-def collide(installation, filing, *actions):
+def collide(installation, row, *actions):
     """Each request has read what it needs before any of them may write."""
     with ThreadPoolExecutor(1) as pool:
-        with held_up(installation, "tables_dossier", filing.dossier) as until_waiting:
+        with held_up(installation, *row) as until_waiting:
             responses = pool.submit(together, *actions)
             until_waiting(len(actions))
         return responses.result()
@@ -162,10 +162,12 @@ def test_postgresql_crashes_in_mid_job(site, installation, filing):
 
 
 def test_double_clicks_on_submit_and_on_approve(installation, filing):
-    collide(installation, filing, filing.submit, filing.submit)
+    collide(installation, ("tables_dossier", filing.dossier), filing.submit, filing.submit)
     with installation.worker():
         assert filing.is_computed_once()
-    responses = collide(installation, filing, filing.approve, filing.approve)
+    responses = collide(
+        installation, ("tables_dossier", filing.dossier), filing.approve, filing.approve
+    )
     assert all(response.status_code < 500 for response in responses)
     assert filing.balances() == BALANCES
     assert [filing.events(f"declaration.{verb}") for verb in ("submitted", "approved")] == [1, 1]
@@ -184,7 +186,7 @@ def test_two_editors_at_once(site, installation, filing):
 
     first, second = collide(
         installation,
-        filing,
+        ("tables_version", filing.version),
         editor(filing.signer, "volumes.BTA1.points", "11"),
         editor(filing.clerk, "volumes.BTA2.points", "22"),
     )
@@ -241,3 +243,18 @@ def test_the_embedded_server_is_killed_with_jobs_waiting(tmp_path):
     with Process(command, tmp_path / "demo.log", **installation.apart()):
         wait_until(lambda: uploads("done") == jobs, "every upload")
     assert count("offers_offerversion") == count("offers_reportline", "outcome = 'new'") == 8 * 600
+
+
+def test_a_cell_saved_during_a_submission_is_in_it_or_refused(site, installation, filing):
+    def save():
+        cell = {"volumes.TD.points": {"text": "1001", "seen": "1000"}}
+        return site.browser(filing.clerk).post(
+            f"/declarations/{filing.version}/sections/volumes/live/", json=cell
+        )
+
+    saved, _ = collide(installation, ("tables_version", filing.version), save, filing.try_to_submit)
+    found = installation.query(
+        "SELECT stored_values->>'volumes.TD.points', frozen_at IS NULL FROM tables_version WHERE id = %s",
+        filing.version,
+    )
+    assert (saved.status_code, *found[0]) in [(200, "1001", True), (409, "1000", False)]

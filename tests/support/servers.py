@@ -26,7 +26,7 @@ class Process:
     def start(self):
         with self.log.open("a") as output:
             self.popen = subprocess.Popen(
-                self.command, stdout=output, stderr=output, start_new_session=True, **self.options
+                self.command, stdout=output, stderr=output, process_group=0, **self.options
             )
         wait_until(lambda: self.popen.poll() is not None or self.is_ready(), self.command)
         assert self.popen.poll() is None, self.log.read_text()

@@ -1,5 +1,7 @@
 """What the grid's script calls: saving cells, and all on the page that follows from them."""
 
+from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from django.conf import settings
@@ -9,11 +11,17 @@ from django.template.loader import render_to_string
 from django.utils import translation
 
 from portal.errors import Refused
+from portal.tables.definitions import Column
 from portal.tables.entry import Typed, enter, read_json_object, read_seen, reading_note
 from portal.tables.grid import derived, grids
 from portal.tables.parsing import Convention, choose_convention
-from portal.tables.services import as_text
 from portal.tables.views.section import SectionBase
+
+
+@lru_cache(maxsize=50_000)
+def _as_input(column: Column, stored: str | None, language: str) -> str:
+    """Each save sends the whole section back, nearly all of it unchanged."""
+    return column.as_input(None if stored is None else Decimal(stored))
 
 
 class LiveView(SectionBase):
@@ -80,11 +88,11 @@ class LiveView(SectionBase):
 
     def stored_cells(self) -> dict[str, dict[str, str]]:
         """The whole section, so that a colleague's changes show too."""
-        values = self.workspace.version.values
+        stored, language = self.workspace.version.stored_values, self.language
         return {
             address: {
-                "seen": as_text(values.get(address)),
-                "text": cell.column.as_input(values.get(address)),
+                "seen": stored.get(address, ""),
+                "text": _as_input(cell.column, stored.get(address), language),
             }
             for address, cell in self.section.cells.items()
         }

@@ -4,10 +4,10 @@ import { FIELDS, showCell, showConsequences, showStatus, showText, showTotals } 
 const RETRY_MS = 3000;
 const TIMEOUT_MS = 20000;
 const PAUSE_MS = 400;
-// The checks and the estimate cost the server several saves. The longer they take, the less often
-// they are asked for, so that a busy server spends its time on saving.
-const PATIENCE = 100;
-const LONGEST_GAP_MS = 20000;
+// The checks and the estimate cost the server several saves. The longer they last took, the longer
+// a pause in typing they wait for, so that a busy server spends its time on saving.
+const PATIENCE = 40;
+const LONGEST_GAP_MS = 30000;
 
 export class Autosave {
   /** By address: {text, seen, language, pasted} of each cell that the server does not have. */
@@ -20,7 +20,8 @@ export class Autosave {
   #retryTimer;
   #pauseTimer;
   #refreshes = 0;
-  #refreshNotBefore = 0;
+  #refreshTook = 0;
+  #refreshedAt = 0;
 
   constructor(form, unsent) {
     this.form = form;
@@ -164,7 +165,8 @@ export class Autosave {
     }
     this.#showOutcome();
     clearTimeout(this.#pauseTimer);
-    this.#pauseTimer = setTimeout(() => this.#refresh(), Math.max(PAUSE_MS, this.#refreshNotBefore - performance.now()));
+    const pause = Math.min(this.#refreshTook * PATIENCE, this.#refreshedAt + LONGEST_GAP_MS - performance.now());
+    this.#pauseTimer = setTimeout(() => this.#refresh(), Math.max(pause, PAUSE_MS));
     return true;
   }
 
@@ -227,10 +229,9 @@ export class Autosave {
 
   async #refresh() {
     const turn = ++this.#refreshes;
-    const started = performance.now();
+    const started = (this.#refreshedAt = performance.now());
     const answer = await fetch(this.form.dataset.live).then((response) => response.json()).catch(() => null);
-    const now = performance.now();
-    this.#refreshNotBefore = now + Math.min((now - started) * PATIENCE, LONGEST_GAP_MS);
+    this.#refreshTook = Math.max(performance.now() - started, (this.#refreshTook * 3) / 4);
     if (answer && turn === this.#refreshes) showConsequences(answer);
   }
 }

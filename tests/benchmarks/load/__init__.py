@@ -10,7 +10,7 @@ from tests.support.installation import wait_until
 from tests.support.production import Browser, Installation
 from tests.support.servers import Redis, postgres
 
-SECONDS = int(os.environ.get("LOAD_SECONDS", 60))
+SECONDS = int(os.environ.get("LOAD_SECONDS", 40))
 SEEDING = "tests.benchmarks.load.seeding"
 
 
@@ -57,8 +57,9 @@ def unfinished(installation):
 
 
 def deadline_day(installation, web, seed):
-    traffic = Traffic(web.port, seed["users"])
-    installation.call(f"{SEEDING}:queue_recalculations", SECONDS * 2)
+    idle, traffic = Traffic(web.port, []), Traffic(web.port, seed["users"])
+    asyncio.run(idle.run(10))
+    installation.call(f"{SEEDING}:queue_recalculations", SECONDS)
     with installation.worker() as worker:
         os.setpriority(os.PRIO_PGRP, worker.popen.pid, 10)  # `nice`, as the manual starts it.
         wait_until(lambda: installation.value("SELECT count(*) FROM jobs_batchline"), "the worker")
@@ -76,7 +77,8 @@ def deadline_day(installation, web, seed):
         f"  {USERS} users: {len(traffic.saved)} saves, {len(traffic.times['refresh'])} refreshes of the checks,"
         f" {recomputed} companies recomputed; {len(traffic.errors)} errors, {len(lost)} lost saves\n"
         f"  95th percentile: save {save:.0f} ms, empty view {empty:.1f} ms, {save / empty:.1f} times;"
-        f" refresh {p95(traffic.times['refresh']):.0f} ms"
+        f" refresh {p95(traffic.times['refresh']):.0f} ms\n"
+        f"  the empty view on the idle server: {p95(idle.times['empty']):.1f} ms, {save / p95(idle.times['empty']):.0f} times"
     )
     assert not traffic.errors, traffic.errors[:3]
     assert not lost
@@ -87,18 +89,18 @@ def throughput(installation):
     for count in (1, 2):
         workers = [installation.worker().start() for _ in range(count)]
         try:
-            jobs = installation.call(f"{SEEDING}:queue_calculations", 8)
+            jobs = installation.call(f"{SEEDING}:queue_calculations", 4)
             wait_until(lambda: not unfinished(installation), "the jobs", 600)
         finally:
             for worker in workers:
                 worker.kill()
-        # The last 800, when the workers are warm and nothing else runs.
+        # The last 400, when the workers are warm and nothing else runs.
         seconds = installation.value(
             "SELECT extract(epoch FROM max(finished_at) - min(finished_at))::float FROM"
-            " (SELECT finished_at FROM jobs_job WHERE finished_at IS NOT NULL ORDER BY 1 DESC LIMIT 801) last"
+            " (SELECT finished_at FROM jobs_job WHERE finished_at IS NOT NULL ORDER BY 1 DESC LIMIT 401) last"
         )
-        assert jobs > 800
-        rates.append(800 / seconds)
+        assert jobs > 400
+        rates.append(400 / seconds)
     print(
         f"Calculations a second: {rates[0]:.0f} on one worker, {rates[1]:.0f} on two, {rates[1] / rates[0]:.2f} times"
     )

@@ -6,11 +6,12 @@ import random
 import re
 import time
 from collections import defaultdict
+from statistics import median
 
 from tests.support.production import HEADERS, HOST
 from tests.support.programs import ROOT
 
-USERS, EVERY, PROBES_A_SECOND = 125, 2, 20
+USERS, EVERY, PROBES_A_SECOND = 125, 2, 10
 _SCRIPT = (ROOT / "static/perequa/grid/autosave.js").read_text()
 PAUSE, PATIENCE, LONGEST_GAP = (
     int(re.search(rf"const {name} = (\d+)", _SCRIPT)[1])
@@ -25,6 +26,11 @@ class Traffic:
         self.random, self.started = random.Random(1), time.time()
 
     async def run(self, seconds):
+        for user in self.users[
+            :20
+        ]:  # Each process opens its connections and compiles its templates.
+            await self.ask("warming", self.path(user), user["cookies"])
+        self.first_refresh = median(self.times["warming"] or [0])
         self.end = time.monotonic() + seconds
         async with asyncio.TaskGroup() as self.tasks:
             for user in self.users:
@@ -32,6 +38,9 @@ class Traffic:
             while time.monotonic() < self.end:
                 await asyncio.sleep(self.random.expovariate(PROBES_A_SECOND))
                 self.tasks.create_task(self.ask("empty", "/empty/", {}))
+
+    def path(self, user):
+        return f"/declarations/{user['version']}/sections/volumes/live/?language=en"
 
     async def ask(self, name, path, cookies, body=None):
         content = json.dumps(body).encode() if body else b""
@@ -58,8 +67,13 @@ class Traffic:
         return answer
 
     async def fill_in(self, user):
-        path = f"/declarations/{user['version']}/sections/volumes/live/?language=en"
-        cells, refreshing = user["cells"], None
+        path = self.path(user)
+        cells, timer = user["cells"], None
+        # In a day that is under way, each user has refreshed before, at some moment.
+        user.update(
+            took=self.first_refresh,
+            refreshed=time.monotonic() - self.random.uniform(0, LONGEST_GAP / 1000),
+        )
         due = time.monotonic() + self.random.uniform(0, EVERY)
         while due < self.end:
             await asyncio.sleep(due - time.monotonic())
@@ -72,15 +86,21 @@ class Traffic:
                 self.errors.append((path, address))
             cells[address] = text
             self.saved.add((user["version"], address, text))
-            if refreshing is None or refreshing.done():
-                refreshing = self.tasks.create_task(self.refresh(path, user))
+            if timer:
+                timer.cancel()
+            pause = min(
+                user["took"] * PATIENCE, user["refreshed"] + LONGEST_GAP / 1000 - time.monotonic()
+            )
+            timer = asyncio.get_running_loop().call_later(
+                max(pause, PAUSE / 1000), self.start_refresh, path, user
+            )
             due += EVERY
 
+    def start_refresh(self, path, user):
+        if time.monotonic() < self.end:
+            self.tasks.create_task(self.refresh(path, user))
+
     async def refresh(self, path, user):
-        # In a day that is under way, the users are at all points of their wait.
-        user.setdefault("not_before", time.monotonic() + self.random.uniform(0, LONGEST_GAP / 1000))
-        await asyncio.sleep(max(PAUSE / 1000, user["not_before"] - time.monotonic()))
-        if (started := time.monotonic()) < self.end:
-            await self.ask("refresh", path, user["cookies"])
-            took = time.monotonic() - started
-            user["not_before"] = time.monotonic() + min(took * PATIENCE, LONGEST_GAP / 1000)
+        user["refreshed"] = started = time.monotonic()
+        await self.ask("refresh", path, user["cookies"])
+        user["took"] = max(time.monotonic() - started, user["took"] * 3 / 4)

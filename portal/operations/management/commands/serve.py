@@ -17,8 +17,8 @@ class Command(BaseCommand):
         parser.add_argument(
             "--workers",
             type=int,
-            default=os.environ.get("WEB_CONCURRENCY", 2),
-            help="Processes, each with 4 threads. Default: WEB_CONCURRENCY, or 2.",
+            default=os.environ.get("WEB_CONCURRENCY", 4),
+            help="Processes; two for each core suit. Default: WEB_CONCURRENCY, or 4.",
         )
 
     def handle(self, *args: Any, bind: str, workers: int, **options: Any) -> None:
