@@ -18,6 +18,7 @@ class AdminSite(admin.AdminSite):
 
     site_header = _("Perequa administration")
     site_title = "Perequa"
+    enable_nav_sidebar = False
     index_title = _("Companies and users")
 
     def login(

@@ -206,6 +206,7 @@ CONTENT_SECURITY_POLICY = {
             SELF,
             "data:",
         ],  # Bootstrap's ticks and arrows, and the second factor's QR code.
+        "font-src": [SELF, "data:"],
         "object-src": [NONE],
         "base-uri": [NONE],
         "form-action": [SELF],
