@@ -6,10 +6,11 @@ from typing import Any
 
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
-from django.utils.translation import get_language
+from django.utils.translation import get_language, gettext_lazy
 from django.utils.translation import gettext as _
 
 from portal.companies.models import Company, User
+from portal.curves.reading import LARGEST_UPLOAD_MB, UNITS
 from portal.errors import Refused
 from portal.tables.definitions import Column
 from portal.tables.forms import NumberField
@@ -28,22 +29,28 @@ def carried_out(form: forms.Form, act: Callable[[dict[str, Any]], object]) -> bo
     return not form.errors
 
 
-class EuroField(NumberField):
-    """Euro and cents, without a sign, written as in the page's language."""
+class QuantityField(NumberField):
+    """A number without a sign, written as in the page's language."""
 
-    def __init__(self, **kwargs: Any) -> None:
-        super().__init__(
-            Column("amount", Text("Amount (€)"), "", Unit.EURO, Text.verbatim(""), decimals=2),
-            None,
-            **kwargs,
-        )
+    unit = Unit.RATIO
+
+    def __init__(self, decimals: int, **kwargs: Any) -> None:
+        blank = Text.verbatim("")
+        super().__init__(Column("", blank, "", self.unit, blank, decimals=decimals), None, **kwargs)
 
     def to_python(self, value: str | None) -> Decimal | None:
         self.convention = Convention.of_language(get_language() or "")
         return super().to_python(value)
 
     def prepare_value(self, value: Decimal | str | None) -> str | None:
-        return Unit.EURO.spell(value) if isinstance(value, Decimal) else value
+        return self.unit.spell(value) if isinstance(value, Decimal) else value
+
+
+class EuroField(QuantityField):
+    unit = Unit.EURO
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(2, **kwargs)
 
 
 class DateField(forms.DateField):
@@ -81,3 +88,22 @@ def own_company_field(user: User) -> forms.ModelChoiceField:  # type: ignore[typ
     if len(companies) == 1:
         field.widget, field.initial = forms.HiddenInput(), companies[0].pk
     return field
+
+
+def numbers_field() -> forms.ChoiceField:
+    choices = [
+        ("", gettext_lazy("Find out from the file")),
+        ("it", gettext_lazy("Italian: 1.234,56")),
+        ("en", gettext_lazy("English: 1,234.56")),
+    ]
+    return forms.ChoiceField(
+        label=gettext_lazy("How does the file write numbers?"), required=False, choices=choices
+    )
+
+
+class CurveFilesForm(forms.Form):
+    curves = FilesField(label=gettext_lazy("Files, one or many"), megabytes=LARGEST_UPLOAD_MB)
+    unit = forms.ChoiceField(
+        label=gettext_lazy("Each reading is energy, in"), choices=[(unit, unit) for unit in UNITS]
+    )
+    numbers = numbers_field()

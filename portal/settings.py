@@ -54,6 +54,7 @@ INSTALLED_APPS = [
     "equalization.declarations",
     "equalization.settlement",
     "equalization.review",
+    "equalization.wheeling",
     "equalization.demonstration",
     "offers",
     "portal.apps.AdminConfig",
@@ -176,6 +177,8 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ["UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword"]
 ]
+if PRODUCTION:
+    AUTH_PASSWORD_VALIDATORS.append({"NAME": "portal.access.backends.NotTheDemonstrations"})
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "login"

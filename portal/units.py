@@ -21,6 +21,7 @@ class Unit(StrEnum):
     EURO_PER_KWH = "euro/kWh"
     EURO_PER_MWH = "euro/MWh"
     EURO_PER_SMC = "euro/Smc"
+    HOURS = "hours"
     PERCENT = "percent"
     RATIO = "ratio"
     FLAG = "flag"
@@ -55,6 +56,7 @@ _LABELS = {
     Unit.EURO_PER_KWH: Text.verbatim("€/kWh"),
     Unit.EURO_PER_MWH: Text.verbatim("€/MWh"),
     Unit.EURO_PER_SMC: Text.verbatim("€/Smc"),
+    Unit.HOURS: Text.verbatim("h"),
     Unit.PERCENT: Text.verbatim("%"),
     Unit.RATIO: Text.verbatim(""),
     Unit.FLAG: Text.verbatim(""),

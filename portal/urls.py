@@ -18,6 +18,8 @@ urlpatterns = [
     path("ledger/", include("equalization.ledger.urls")),
     path("campaign/", include("equalization.campaign.urls")),
     path("losses/", include("equalization.losses.urls")),
+    path("wheeling/", include("equalization.wheeling.urls")),
+    path("wheeling-parameters/", include("equalization.wheeling.parameters")),
     path("notices/", NoticesView.as_view(), name="notices"),
     path("offers/", include("offers.urls")),
     path("offer-parameters/", include("offers.parameters.urls")),

@@ -15,10 +15,12 @@ from equalization.campaign.services import Action, start_batch
 from equalization.losses import filling
 from equalization.losses.workspace import LossWorkspace
 from equalization.tariffs import services as tariffs
+from equalization.wheeling.models import Contract
+from equalization.wheeling.parameters import ParameterWorkspace as WheelingWorkspace
 from offers.models import OfferVersion
 from offers.parameters.workspace import ParameterWorkspace
 from portal.api import tokens
-from tests.support import cases, losses, offers
+from tests.support import cases, losses, offers, wheeling
 
 STAFF = {"signer", "clerk"}  # Of the company that owns the objects below.
 ANALYST = {"analyst"}
@@ -183,6 +185,33 @@ MATRIX = [
     ("offers:edit", "offer", SELLER, SELLER),
     ("offers:result", "offer offer_result", SELLER | ANALYST, NOBODY),
     ("offers:result", "offer market_result", NOBODY, NOBODY),
+    ("wheeling:list", "", DISTRIBUTORS | ANALYST, DISTRIBUTORS | ANALYST),
+    ("wheeling:contract", "contract", STAFF | ANALYST, NOBODY),
+    ("wheeling:edit", "contract", STAFF, STAFF),
+    ("wheeling:add", "contract outage", STAFF, STAFF),
+    ("wheeling:change", "contract delivery point", STAFF, STAFF),
+    ("wheeling:change", "others_contract delivery point", NOBODY, NOBODY),
+    ("wheeling:year", "contract 2001", STAFF | ANALYST, NOBODY),
+    ("wheeling:compute", "contract 2001", NOBODY, STAFF),
+    ("wheeling:readings", "contract 2001", STAFF | ANALYST, STAFF),
+    ("wheeling:upload", "contract 2001 readings", STAFF | ANALYST, NOBODY),
+    ("wheeling:document", "contract document", STAFF | ANALYST, NOBODY),
+    ("wheeling:document", "others_contract document", NOBODY, NOBODY),
+    ("wheeling:case", "contract document", STAFF | ANALYST, NOBODY),
+    ("wheeling:workbook", "contract document", STAFF | ANALYST, NOBODY),
+    ("wheeling:pdf", "contract document", STAFF | ANALYST, NOBODY),
+    ("wheeling-parameters:overview", "wheeling_set", DISTRIBUTORS | ANALYST, NOBODY),
+    ("wheeling-parameters:overview", "wheeling_draft", ANALYST, NOBODY),
+    ("wheeling-parameters:section", "wheeling_set rates", DISTRIBUTORS | ANALYST, ANALYST),
+    ("wheeling-parameters:live", "wheeling_set rates", DISTRIBUTORS | ANALYST, ANALYST),
+    ("wheeling-parameters:cell", "wheeling_set price.1.ct", DISTRIBUTORS | ANALYST, ANALYST),
+    ("wheeling-parameters:files", "wheeling_set", DISTRIBUTORS | ANALYST, ANALYST),
+    ("wheeling-parameters:template", "wheeling_set", DISTRIBUTORS | ANALYST, NOBODY),
+    ("wheeling-parameters:preview", "wheeling_draft wheeling_upload", ANALYST, ANALYST),
+    ("wheeling-parameters:uploaded-file", "wheeling_draft wheeling_upload", ANALYST, NOBODY),
+    ("wheeling-parameters:close", "wheeling_draft", ANALYST, ANALYST),
+    ("wheeling-parameters:revise", "wheeling_set", NOBODY, ANALYST),
+    ("wheeling-parameters:discard", "wheeling_draft", NOBODY, ANALYST),
     ("offer-parameters:index", "", ANALYST, ANALYST),
     ("offer-parameters:overview", "parameters", SELLERS | ANALYST, NOBODY),
     ("offer-parameters:overview", "parameter_draft", ANALYST, NOBODY),
@@ -259,8 +288,20 @@ def objects(world):
     loss_draft = world.draft({}, 2017, kind="losses")
 
     tokens.issue(world.clerk, world.company, "Test")
+    contract = wheeling.billed_contract(world)
+    wheeling_draft = WheelingWorkspace.open_for(2001, world.analyst).version
 
     return SimpleNamespace(
+        contract=contract.pk,
+        others_contract=Contract.objects.create(
+            company=world.other_company, starts=date(2001, 1, 1)
+        ).pk,
+        point=contract.points.first().pk,
+        readings=contract.uploads.get().pk,
+        document=contract.documents.first().pk,
+        wheeling_set=contract.documents.first().parameters_id,
+        wheeling_draft=wheeling_draft.pk,
+        wheeling_upload=applied_file(wheeling_draft).pk,
         token=world.clerk.tokens.get().pk,
         loss_parameters=loss_parameters.pk,
         grant=losses.publish_parameters(world, {"improvement.south": 1}, company=world.company).pk,
@@ -335,7 +376,7 @@ def test_each_call_admits_exactly_its_tokens(world, objects):
         clients[person] = Client(headers={"authorization": f"Bearer {secret}"})
     for name, arguments, method, expected in API_MATRIX:
         url = reverse(name, args=[getattr(objects, word, word) for word in arguments.split()])
-        body = {"revision": 0, "attested": False} if method == "post" else None
+        body = {"revision": "", "attested": False} if method == "post" else None
         admitted = {
             person
             for person, client in clients.items()

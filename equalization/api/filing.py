@@ -10,7 +10,14 @@ from ninja import Path, Router, Status
 from ninja.errors import HttpError
 from ninja.pagination import paginate
 
-from equalization.api.schemas import CellOut, DeclarationOut, SubmitIn, ValuesIn, VersionOut
+from equalization.api.schemas import (
+    CellOut,
+    DeclarationOut,
+    SubmitIn,
+    ValuesIn,
+    VersionOut,
+    revision_of,
+)
 from equalization.declarations import selectors, services
 from equalization.declarations.kinds import kinds
 from equalization.declarations.workspace import DeclarationWorkspace
@@ -48,6 +55,11 @@ def _latest(request: Call, kind: Kind, year: int) -> DeclarationWorkspace:
     return DeclarationWorkspace.of(version, request.auth.user)
 
 
+def _require_revision(draft: Version, read: str) -> None:
+    if read != (current := revision_of(draft)):
+        raise Refused(Text("The draft is now at revision {number}. Read it again.", number=current))
+
+
 @router.get("declarations", response=answers(200, list[VersionOut]))
 @paginate(Paging)
 def versions(request: Call) -> QuerySet[Version]:
@@ -77,16 +89,16 @@ def put_values(request: Call, kind: Kind, year: Year, body: ValuesIn) -> Declara
     user = request.auth.user
     draft = services.start(request.auth.company, year, user, kind.value)
     tables.lock_draft(draft)
-    if body.revision not in (None, draft.revision):
-        raise Refused(
-            Text("The draft is now at revision {number}. Read it again.", number=draft.revision)
-        )
+    if body.revision is not None:
+        _require_revision(draft, body.revision)
     problems: list[Problem] = []
     known = DeclarationWorkspace.of(draft, user).full_schema.cells
     given = {address: "0" if text is None else text for address, text in body.values.items()}
     values = read_map(given, "values", known, problems)
     if problems:
-        raise BadInput(problems)
+        raise BadInput(
+            Problem(str(each.place).replace(": ", ".", 1), each.cause) for each in problems
+        )
     current = draft.values
     edits = {
         address: tables.Edit(None if body.values[address] is None else value, current.get(address))
@@ -104,10 +116,10 @@ def _omissions(workspace: DeclarationWorkspace, body: SubmitIn) -> Iterator[Prob
     reasons = workspace.version.justifications | body.justifications
     for finding in workspace.findings:
         if finding.is_error:
-            yield Problem(f"values: {finding.cells[0]}", finding.message)
+            yield Problem(f"values.{finding.cells[0]}", finding.message)
         elif not reasons.get(finding.key, "").strip():
             cause = Text("{warning} Justify it in writing.", warning=finding.message)
-            yield Problem(f"justifications: {finding.key}", cause)
+            yield Problem(f"justifications.{finding.key}", cause)
 
 
 @router.post("declarations/{kind}/{year}/submit", response=answers(202, DeclarationOut, 409))
@@ -121,11 +133,12 @@ def submit(request: Call, kind: Kind, year: Year, body: SubmitIn) -> Status[Decl
         )
     draft = workspace.version
     tables.lock_draft(draft)
+    _require_revision(draft, body.revision)
     if problems := list(_omissions(workspace, body)):
         raise BadInput(problems)
     keys = {finding.key for finding in workspace.findings}
     tables.justify(draft, {key: why for key, why in body.justifications.items() if key in keys})
-    services.submit(draft, workspace.user, revision=body.revision, reason=body.reason)
+    services.submit(draft, workspace.user, revision=draft.revision, reason=body.reason)
     return Status(202, _latest(request, kind, year))
 
 

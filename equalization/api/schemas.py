@@ -2,7 +2,7 @@ from datetime import date, datetime
 from typing import Any
 
 from ninja import Field, Schema
-from pydantic import StrictBool, StrictInt, StrictStr
+from pydantic import StrictBool, StrictStr
 
 from equalization.declarations.kinds import kinds
 from equalization.declarations.models import Submission
@@ -13,6 +13,11 @@ from portal.api.schemas import DecimalText, JobOut, Note, StrictSchema, Words, o
 from portal.tables.checks import Severity
 from portal.tables.models import Version
 from portal.units import Unit
+
+
+def revision_of(version: Version) -> str:
+    """A call names a year and not a version, and every draft counts its saves from zero."""
+    return f"{version.pk}-{version.revision}"
 
 
 class CellOut(Schema):
@@ -29,13 +34,13 @@ class ValuesIn(StrictSchema):
         description="By address. `null` blanks a cell; a cell that is not named stays as it is.",
         examples=[{"volumes.TD.points": "1000", "volumes.TD.energy": "2500000.5"}],
     )
-    revision: StrictInt | None = Field(
+    revision: StrictStr | None = Field(
         None, description="If given, nothing is saved unless the draft is still at this revision."
     )
 
 
 class SubmitIn(StrictSchema):
-    revision: StrictInt = Field(description="The revision whose figures you have checked.")
+    revision: StrictStr = Field(description="The revision whose figures you have checked.")
     attested: StrictBool = Field(description=ATTESTATION.template)
     blanks_confirmed: StrictBool = Field(False, description="The blank cells count as zero.")
     justifications: dict[str, Note] = Field({}, description="For each warning, by its `key`.")
@@ -53,13 +58,17 @@ class VersionOut(Schema):
     kind: str = Field(alias="dossier.kind")
     year: int = Field(alias="dossier.year")
     number: int
-    revision: int
+    revision: str = Field(description="Changes with each save, and never comes back.")
     state: str = one_of(["draft", *Submission.State])
     submitted_at: datetime | None = Field(alias="frozen_at")
     sha256: str = Field(description="Of the submitted figures, as on the receipt.")
     job: JobOut | None = Field(None, alias="submission.job", description="The calculation.")
     result_id: int | None = Field(None, alias="submission.result_id")
     decision_note: str = Field("", alias="submission.decision_note")
+
+    @staticmethod
+    def resolve_revision(version: Version) -> str:
+        return revision_of(version)
 
     @staticmethod
     def resolve_state(version: Version) -> str:

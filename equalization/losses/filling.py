@@ -17,7 +17,7 @@ from equalization.tariffs.kinds import LOSS_PARAMETERS
 from equalization.tariffs.selectors import tariffs_in_force
 from portal.curves.bands import BandCalendar
 from portal.curves.profiles import spread
-from portal.curves.reading import LARGEST_CURVE_MB, read_curve
+from portal.curves.reading import LARGEST_CURVE_MB, UNITS, read_curve
 from portal.errors import BadInput, Refused
 from portal.exact import exact_text
 from portal.jobs import attachments
@@ -30,8 +30,6 @@ from portal.tables.parsing import Convention
 from portal.text import Text
 
 READ_CURVES = "losses.curves"
-# The power of ten that turns each unit into kWh.
-UNITS = {"kWh": 0, "MWh": 3, "Wh": -3}
 
 
 @dataclass(frozen=True)

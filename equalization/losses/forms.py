@@ -5,14 +5,12 @@ from django import forms
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
-from equalization.losses.filling import UNITS
 from equalization.losses.workspace import LossWorkspace
 from equalization.rules.losses.flows import FLOWS, GROUPS
-from portal.forms import FilesField
+from portal.curves.reading import LARGEST_UPLOAD_MB as LARGEST_UPLOAD_MB
+from portal.forms import CurveFilesForm
 from portal.tables.forms import NumberField
 from portal.tables.parsing import Convention
-
-LARGEST_UPLOAD_MB = 200
 
 
 def _flow_field(label: Any, keys: Collection[str]) -> forms.ChoiceField:
@@ -31,21 +29,7 @@ def _total_field(**options: Any) -> NumberField:
     )
 
 
-class CurvesForm(forms.Form):
-    curves = FilesField(label=_("Files, one or many"), megabytes=LARGEST_UPLOAD_MB)
-    unit = forms.ChoiceField(
-        label=_("Each reading is energy, in"), choices=[(unit, unit) for unit in UNITS]
-    )
-    numbers = forms.ChoiceField(
-        label=_("How does the file write numbers?"),
-        required=False,
-        choices=[
-            ("", _("Find out from the file")),
-            ("it", _("Italian: 1.234,56")),
-            ("en", _("English: 1,234.56")),
-        ],
-    )
-
+class CurvesForm(CurveFilesForm):
     def __init__(self, workspace: LossWorkspace, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["flow"] = _flow_field(_("Flow to fill"), workspace.flows)

@@ -1,6 +1,6 @@
 """One company's year as a workbook whose calculation is live."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from openpyxl.styles import Alignment
@@ -9,53 +9,37 @@ from equalization.rules.advances import Advances
 from equalization.rules.case import INVENTED_TARIFFS, Case
 from equalization.rules.outcomes import Outcomes, direction
 from equalization.rules.settlement import Balance, Settlement
-from portal.formulas import sheet as calculation_sheet
 from portal.formulas.terms import Figure, walk
-from portal.spreadsheets import EURO_FORMAT, NOT_OFFICIAL, Book, Content, Formula, Sheet, Style
-from portal.tables import sheets
-from portal.tables.definitions import Section, Values
+from portal.formulas.workbook import CalculationBook, verdict
+from portal.formulas.workbook import Facts as Facts
+from portal.spreadsheets import EURO_FORMAT, Content, Formula, Style
 from portal.tables.stamp import Stamp
 from portal.text import Text
 
-Facts = Sequence[tuple[Text, Content]]
 _SUMMARY_WIDTHS = (56, 20, 20, 20, 32, 20, 12)
 _RIGHT = Alignment("right", "center")
 
 
-class LiveWorkbook:
+class LiveWorkbook(CalculationBook):
     """A summary for the caller to fill, then the inputs, the tariffs and the calculation."""
 
     def __init__(self, case: Case, outcomes: Outcomes[Any]) -> None:
-        self.title, self.case, self.outcomes = case.title, case, outcomes
-        self.book = Book(f"{case.title} {case.company}".strip())
-        self.summary = self._sheet(Text("Summary"), _SUMMARY_WIDTHS)
-        inputs = self._values(Text("Inputs"), case.schema.sections, case.values)
-        inputs |= self._values(Text("Tariffs"), case.parameter_sections, case.parameters)
-        self.calculation = calculation_sheet.CalculationSheet(
-            self._sheet(Text("Calculation"), calculation_sheet.WIDTHS), inputs
+        super().__init__(
+            case.title,
+            case.company,
+            INVENTED_TARIFFS if case.invented_tariffs else None,
+            _SUMMARY_WIDTHS,
         )
+        self.case, self.outcomes = case, outcomes
+        self.add_inputs(Text("Inputs"), case.schema.sections, case.values)
+        self.add_inputs(Text("Tariffs"), case.parameter_sections, case.parameters)
+        self.calculation = self.add_calculation()
         for outcome in outcomes.computed:
             self.calculation.add(f"{outcome.code} · {outcome.title}", outcome.final)
         for term in walk(outcome.final for outcome in outcomes.computed):
             if isinstance(term, Figure) and term.key in case.named_figures:
                 self.book.define(term.key, self.calculation.reference(term))
         self._checked_rows: list[int] = []
-
-    def _sheet(self, name: Text, widths: Sequence[int]) -> Sheet:
-        sheet = self.book.sheet(name, widths)
-        sheet.paragraph(
-            " · ".join(filter(None, [str(self.title), self.case.company, str(name)])), Style.TITLE
-        )
-        if self.case.invented_tariffs:
-            sheet.paragraph(INVENTED_TARIFFS, Style.ALERT)
-        return sheet
-
-    def _values(self, name: Text, sections: Iterable[Section], values: Values) -> dict[str, str]:
-        sheet = self._sheet(name, sheets.WIDTHS)
-        placed = sheets.write_tables(
-            sheet, (table for section in sections for table in section.tables), values
-        )
-        return {address: sheet.reference(cell) for address, cell in placed.items()}
 
     def header(self, *stored: Text) -> None:
         self.summary.skip()
@@ -71,7 +55,7 @@ class LiveWorkbook:
         row = self.summary.row + 1
         self._checked_rows.append(row)
         cells = self.summary.add(
-            [*stored, Formula(f"={live}"), _verdict(f"ABS(F{row}-B{row})+ABS({also_zero})<0.005")],
+            [*stored, Formula(f"={live}"), verdict(f"ABS(F{row}-B{row})+ABS({also_zero})<0.005")],
             style,
         )
         for cell in (*cells[1:4], cells[5]):
@@ -84,7 +68,7 @@ class LiveWorkbook:
         if rows := self._checked_rows:
             sheet.add([Text("Check"), *[None] * 5])
             check = sheet.put(
-                7, _verdict(f'COUNTIF(G{rows[0]}:G{rows[-1]},"OK")={len(rows)}'), Style.TOTAL
+                7, verdict(f'COUNTIF(G{rows[0]}:G{rows[-1]},"OK")={len(rows)}'), Style.TOTAL
             )
             check.alignment = _RIGHT
             self.book.define("check", sheet.reference(check))
@@ -103,19 +87,9 @@ class LiveWorkbook:
                 "A positive amount is paid by the Cassa to the company. The live amount is recalculated from the yellow cells of the next two sheets. The others are the stored figures, and the check says whether the two still agree."
             )
         )
-        sheet.skip()
-        for label, content in [*facts, (Text("SHA-256 of the case"), self.case.sha256)]:
-            sheet.add([label, content], Style.NOTE)[1].alignment = Alignment("left", "center")
-        sheet.skip()
-        for note in (*self.case.notes, NOT_OFFICIAL):
-            sheet.paragraph(note)
+        self.add_foot([*facts, (Text("SHA-256 of the case"), self.case.sha256)], self.case.notes)
         sheet.add([str(Stamp("result", self.case.year))], Style.NOTE)  # Names it if it is uploaded.
         return self.book.to_bytes()
-
-
-def _verdict(condition: str) -> Formula:
-    changed = Text("CHANGED")
-    return Formula(f'=IF({condition},"OK","{changed}")')
 
 
 def settlement_workbook(case: Case, settlement: Settlement, facts: Facts) -> bytes:

@@ -2,7 +2,9 @@ from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.backends import ModelBackend
+from django.core.exceptions import ValidationError
 from django.http import HttpRequest
+from django.utils.translation import gettext as _
 
 from portal import demo_support
 from portal.companies.models import User
@@ -24,3 +26,14 @@ class Backend(ModelBackend):
 
     def user_can_authenticate(self, user: Any) -> bool:
         return bool(user.may_sign_in)
+
+
+class NotTheDemonstrations:
+    """A password validator."""
+
+    def validate(self, password: str, user: User | None = None) -> None:
+        if password == demo_support.PASSWORD:
+            raise ValidationError(_("The demonstration's password cannot be used here."))
+
+    def get_help_text(self) -> str:
+        return _("The demonstration's password cannot be used here.")

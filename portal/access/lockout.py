@@ -3,12 +3,14 @@
 from typing import Any
 
 from axes.handlers.proxy import AxesProxyHandler
+from axes.models import AccessAttempt
 from axes.utils import reset
 from django.conf import settings
 from django.contrib.auth.forms import AuthenticationForm
 from django.contrib.auth.signals import user_login_failed
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils import timezone
 
 from portal.companies import audit
 from portal.companies.models import User
@@ -31,8 +33,10 @@ def count_failure(request: HttpRequest, user: User) -> None:
     user_login_failed.send(__name__, credentials={"username": user.username}, request=request)
 
 
-def lift(user: User) -> None:
-    reset(username=user.username)
+def lift(user: User, actor: User | None) -> None:
+    if reset(username=user.username):
+        summary = Text("Lifted the lock on {username}", username=user.username)
+        audit.record(actor, "user.unlocked", user, summary, company=None)
 
 
 def locked_out(
@@ -40,7 +44,10 @@ def locked_out(
 ) -> HttpResponse:
     """The same page whether or not the account exists."""
     is_new = getattr(request, "axes_failures_since_start", None) == settings.AXES_FAILURE_LIMIT
-    user = User.objects.filter(username=username_tried(request, credentials)).first()
+    username = username_tried(request, credentials)
+    if is_new:  # Each browser's failures expire by themselves, which would cut the lock short.
+        AccessAttempt.objects.filter(username=username).update(attempt_time=timezone.now())
+    user = User.objects.filter(username=username).first()
     if is_new and user:
         summary = Text("Locked out {username} after repeated failures", username=user.username)
         audit.record(None, "user.locked", user, summary, company=None)

@@ -1,6 +1,8 @@
 """Codes from an authenticator app (TOTP), and recovery codes for when the phone is lost."""
 
 from django.conf import settings
+from django.contrib.auth import SESSION_KEY
+from django.contrib.sessions.models import Session
 from django.db import transaction
 from django_otp.plugins.otp_static.models import StaticDevice, StaticToken
 from django_otp.plugins.otp_totp.models import TOTPDevice
@@ -82,9 +84,12 @@ def _new_recovery_codes(user: User) -> list[str]:
 
 
 @transaction.atomic
-def turn_off(user: User, actor: User | None) -> None:
-    """Someone who needs it is asked to set it up again."""
+def turn_off(user: User, actor: User | None, *, own_session: str | None = None) -> None:
+    """Someone who needs it is asked to set it up again. A lost phone may be signed in, so sessions end."""
     StaticDevice.objects.filter(user=user).delete()
     if TOTPDevice.objects.filter(user=user).delete()[0]:
         summary = Text("Removed the second factor of {username}", username=user.username)
         audit.record(actor, "user.second_factor_removed", user, summary, company=None)
+    for session in Session.objects.exclude(pk=own_session):
+        if session.get_decoded().get(SESSION_KEY) == str(user.pk):
+            session.delete()

@@ -60,7 +60,7 @@ class SetPasswordView(auth_views.PasswordResetConfirmView):
         audit.record(user, "user.password", user, Text("Chose a password by a link"), company=None)
         # With a second factor the lock stays: a mailbox must not buy more guesses at the code.
         if not second_factor.is_on(user):
-            lockout.lift(user)
+            lockout.lift(user, user)
         messages.success(self.request, _("Your password is set. You can sign in."))
         return super().form_valid(form)
 
@@ -103,7 +103,7 @@ class SecondFactorView(RoleView):
         if "remove" not in self.request.POST:
             codes = second_factor.renew_recovery_codes(self.user)
             return render(self.request, "access/recovery_codes.html", {"codes": codes})
-        second_factor.turn_off(self.user, self.user)
+        second_factor.turn_off(self.user, self.user, own_session=self.request.session.session_key)
         self.request.session.pop(second_factor.VERIFIED, None)
         messages.success(self.request, _("The second factor has been removed."))
         return redirect("access:second-factor")

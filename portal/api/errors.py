@@ -1,15 +1,19 @@
 """Every refusal has one shape: `{"errors": [{"place", "cause"}]}`."""
 
-from collections.abc import Iterable
+import logging
+from collections.abc import Callable, Iterable
+from functools import wraps
 
 from django.core.exceptions import SuspiciousOperation
-from django.http import Http404, HttpRequest, JsonResponse
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.http.multipartparser import MultiPartParserError
 from django.utils.translation import gettext as _
 from ninja import NinjaAPI
 from ninja.errors import AuthenticationError, HttpError, ValidationError
 
 from portal.errors import BadInput, Refused, excerpt
+
+logger = logging.getLogger(__name__)
 
 
 def _answer(status: int, faults: Iterable[tuple[object, object]]) -> JsonResponse:
@@ -46,8 +50,33 @@ def _invalid(request: HttpRequest, error: ValidationError) -> JsonResponse:
     return _answer(422, [(place(each["loc"]), each["msg"]) for each in error.errors])
 
 
+def _crashed(request: HttpRequest, error: Exception) -> JsonResponse:
+    logger.error("The call failed.", exc_info=error)
+    return _answer(
+        500, [("", _("The request was not carried out. What you had saved before is safe."))]
+    )
+
+
+def naming_wrong_methods(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+    """django-ninja answers these in plain text, before any handler."""
+
+    @wraps(view)
+    def call(request: HttpRequest, **arguments: object) -> HttpResponse:
+        response = view(request, **arguments)
+        if response.status_code != 405:
+            return response
+        answer = _answer(
+            405, [("", _("Use the method %(method)s.") % {"method": response["Allow"]})]
+        )
+        answer["Allow"] = response["Allow"]
+        return answer
+
+    return call
+
+
 def install(api: NinjaAPI) -> None:
     handlers = {
+        Exception: _crashed,
         Http404: not_found,
         AuthenticationError: _no_token,
         ValidationError: _invalid,

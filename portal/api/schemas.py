@@ -37,7 +37,9 @@ class StrictSchema(Schema):
 
 
 class Fault(Schema):
-    place: Words = Field(description="A cell's address, a field, or empty for the whole request.")
+    place: Words = Field(
+        description="A field, such as `values.rtn.power`, or empty for the whole request."
+    )
     cause: Words
 
 

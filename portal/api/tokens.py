@@ -36,6 +36,11 @@ def revoke(token: Token, actor: User) -> None:
         audit.record(actor, "token.revoked", token, summary, company=token.company)
 
 
+def revoke_all(user: User, actor: User) -> None:
+    for token in user.tokens.filter(revoked_at=None):
+        revoke(token, actor)
+
+
 def find(secret: str) -> Token | None:
     """A token is worth no more than its user's access is today."""
     tokens = Token.objects.filter(sha256=_hash(secret), revoked_at=None)

@@ -1,5 +1,5 @@
 from django.contrib.auth.decorators import login_not_required
-from django.urls import include, path, re_path
+from django.urls import URLPattern, include, path, re_path
 from django.views.decorators.csrf import csrf_exempt
 from django.views.generic import RedirectView
 
@@ -8,8 +8,9 @@ from portal.api.root import api
 
 _calls = api.urls
 for _call in _calls[0]:
-    assert _call.callback is not None
-    login_not_required(_call.callback)  # A token opens these, and a session does not.
+    assert isinstance(_call, URLPattern)
+    # A token opens these, and a session does not.
+    _call.callback = login_not_required(errors.naming_wrong_methods(_call.callback))
 _pages = [
     path("", views.TokensView.as_view(), name="list"),
     path("<int:pk>/revoke/", views.RevokeView.as_view(), name="revoke"),

@@ -3,7 +3,7 @@ from typing import Any, TypeVar, cast
 
 from django import forms
 from django.conf import settings
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.contrib.admin.models import LogEntry
 from django.contrib.auth import admin as auth_admin
 from django.contrib.auth import forms as auth_forms
@@ -141,6 +141,11 @@ class UserAdmin(AuditedAdmin[User], auth_admin.UserAdmin):  # type: ignore[type-
     def has_second_factor(self, user: Any) -> bool:
         return bool(user.second_factor)
 
+    def save_model(self, request: HttpRequest, obj: User, form: Any, change: bool) -> None:
+        super().save_model(request, obj, form, change)
+        if not obj.is_active:
+            tokens.revoke_all(obj, cast(User, request.user))
+
     def response_add(
         self, request: HttpRequest, obj: User, post_url_continue: str | None = None
     ) -> HttpResponse:
@@ -167,13 +172,18 @@ class UserAdmin(AuditedAdmin[User], auth_admin.UserAdmin):  # type: ignore[type-
     @admin.action(description=_("Lift the lock after failed sign-ins"))
     def lift_lock(self, request: HttpRequest, users: Iterable[User]) -> None:
         for user in users:
-            lockout.lift(user)
-            summary = Text("Lifted the lock on {username}", username=user.username)
-            audit.record(cast(User, request.user), "user.unlocked", user, summary, company=None)
+            lockout.lift(user, cast(User, request.user))
         self.message_user(request, gettext("They can sign in again."))
 
     @admin.action(description=_("Remove the second factor, for a lost phone"))
     def remove_second_factor(self, request: HttpRequest, users: Iterable[User]) -> None:
+        if request.user in users:
+            self.message_user(
+                request,
+                gettext("Change your own second factor under Your account."),
+                messages.ERROR,
+            )
+            return
         for user in users:
             second_factor.turn_off(user, cast(User, request.user))
         self.message_user(request, gettext("The second factor has been removed."))
@@ -181,8 +191,7 @@ class UserAdmin(AuditedAdmin[User], auth_admin.UserAdmin):  # type: ignore[type-
     @admin.action(description=_("Revoke every API token"))
     def revoke_tokens(self, request: HttpRequest, users: Iterable[User]) -> None:
         for user in users:
-            for token in user.tokens.all():
-                tokens.revoke(token, cast(User, request.user))
+            tokens.revoke_all(user, cast(User, request.user))
         self.message_user(request, gettext("Their tokens no longer work."))
 
     def describe(self, obj: User) -> str:

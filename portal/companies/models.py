@@ -65,7 +65,11 @@ class UserManager(BaseUserManager["User"]):
         return user
 
     def create_superuser(self, username: str, password: str | None = None, **fields: Any) -> "User":
-        return self.create_user(username, password, role=Role.ADMINISTRATOR, **fields)
+        from portal.companies import audit
+
+        user = self.create_user(username, password, role=Role.ADMINISTRATOR, **fields)
+        audit.record(None, "user.added", user, Text("Added {what}", what=username), company=None)
+        return user
 
     def of_the_demonstration(self) -> models.QuerySet["User"]:
         return self.filter(email__iendswith=f"@{DEMONSTRATION_DOMAIN}")

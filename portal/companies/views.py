@@ -11,6 +11,7 @@ from django.shortcuts import redirect
 from django.urls import reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
+from portal.access import lockout
 from portal.companies import audit
 from portal.companies.models import AuditEvent, Company, Role, User
 from portal.listings import ListingView
@@ -37,6 +38,15 @@ class PasswordView(RoleView, SuccessMessageMixin[Any], auth_views.PasswordChange
     template_name = "registration/password.html"
     success_url = reverse_lazy("home")
     success_message = _("Your password has been changed.")
+
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        """A wrong old password counts as a failed sign-in."""
+        if lockout.is_locked(request, self.user):
+            return HttpResponse()  # The lock-out's page takes its place.
+        form = self.get_form()
+        if form.has_error("old_password", "password_incorrect"):
+            lockout.count_failure(request, self.user)
+        return self.form_valid(form) if form.is_valid() else self.form_invalid(form)
 
     def form_valid(self, form: Any) -> HttpResponse:
         audit.record(

@@ -6,6 +6,7 @@ from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from dateutil.easter import easter
+from dateutil.relativedelta import relativedelta
 
 ROME = ZoneInfo("Europe/Rome")
 BANDS = ("F1", "F2", "F3")
@@ -51,10 +52,14 @@ class BandCalendar:
         return next(band for band, _, end in self.stretches(day) if hour < end)
 
 
+def is_sunday_or_holiday(day: date, holidays: frozenset[str]) -> bool:
+    is_easter_monday = EASTER_MONDAY in holidays and day == easter(day.year) + timedelta(1)
+    return day.isoweekday() == 7 or is_easter_monday or f"{day:%m_%d}" in holidays
+
+
 @lru_cache(maxsize=4096)
 def _stretches(day: date, holidays: frozenset[str]) -> Stretches:
-    is_easter_monday = EASTER_MONDAY in holidays and day == easter(day.year) + timedelta(1)
-    if day.isoweekday() == 7 or is_easter_monday or f"{day:%m_%d}" in holidays:
+    if is_sunday_or_holiday(day, holidays):
         return _DAY_OF_REST
     return _SATURDAY if day.isoweekday() == 6 else _WORKING_DAY
 
@@ -72,3 +77,17 @@ def hours_in(day: date) -> int:
 def whole_months(first: date, last: date) -> tuple[date, date]:
     """The first day of the one's month, and the day after the other's month."""
     return first.replace(day=1), (last.replace(day=28) + timedelta(4)).replace(day=1)
+
+
+def hour_number(day: date) -> int:
+    """Of the day's first hour. Hours are counted from 1970, so a change of the clocks skips none."""
+    return int(midnight(day).timestamp()) // 3600
+
+
+def hour_start(number: int) -> datetime:
+    return datetime.fromtimestamp(number * 3600, ROME)
+
+
+def add_months(day: date, count: int) -> date:
+    later: date = day + relativedelta(months=count)
+    return later

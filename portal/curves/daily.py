@@ -51,7 +51,7 @@ def sort_days(
         for column, name in enumerate(heading)
         if not (is_blank(name) or _TIME.match(str(name)))
     }
-    days: dict[date, list[Row]] = {}  # Each day's rows, packed.
+    days, found.per_hour = found.by_day, per_hour
     for index, row in rows:
         day = next(filter(None, (parse_date(str(field)) for field in row[:first])), None)
         readings = row[first : first + width]

@@ -12,7 +12,7 @@ from typing import cast
 
 from portal.curves.bands import BANDS, BandCalendar
 from portal.curves.daily import sort_days, time_columns
-from portal.curves.sorting import Period, Reading, Row, place
+from portal.curves.sorting import Period, Reading, Row, Sorted, place
 from portal.curves.summing import sum_periods
 from portal.curves.timestamped import is_stamp, sort_stamps, stamp_column
 from portal.errors import BadInput, Problem
@@ -24,7 +24,9 @@ from portal.files.workbooks import workbook_lines
 from portal.tables.parsing import Convention
 from portal.text import Text
 
-LARGEST_CURVE_MB = 20
+LARGEST_CURVE_MB, LARGEST_UPLOAD_MB = 20, 200
+# The power of ten that turns each unit into kWh.
+UNITS = {"kWh": 0, "MWh": 3, "Wh": -3}
 MOST_PROBLEMS = 100
 _FIRST_LINES, _OPENING_CHARACTERS = 50, 20_000
 _POWER = re.compile(r"\b[kM]W\b", re.IGNORECASE)
@@ -50,6 +52,14 @@ def read_curve(
     content: bytes, calendar: BandCalendar, convention: Convention | None = None
 ) -> Curve:
     """Raises `BadInput` if the sums would be in doubt. `convention` is for numbers such as 1.234."""
+    found, rows, fallback = sort_file(content, calendar)
+    return Curve(*summed(found, rows, convention, fallback))
+
+
+def sort_file(
+    content: bytes, calendar: BandCalendar
+) -> tuple[Sorted, Iterable[Row], Convention | None]:
+    """Its readings, its rows, and the way of writing numbers that its layout suggests."""
     refuse_oversize(len(content), LARGEST_CURVE_MB)
     rows, separator = (_sheet_rows(content), "") if is_zip(content) else _csv_rows(content)
     if (start := _start(rows)) is None:
@@ -78,17 +88,21 @@ def read_curve(
                 ),
             ),
         )
+    return found, rows, fallback
+
+
+def summed(
+    found: Sorted, rows: Iterable[Row], convention: Convention | None, fallback: Convention | None
+) -> tuple[dict[Period, Decimal], list[Problem]]:
     sums = sum_periods(found, rows, convention, fallback)
     if found.errors:
         raise BadInput(found.errors[:MOST_PROBLEMS])
     if not any(found.readings.values()):
         raise BadInput.because(_NO_CURVE)
     more = len(found.remarks) - MOST_PROBLEMS
-    return Curve(
-        sums,
-        found.remarks[:MOST_PROBLEMS]
-        + [Problem("", Text("And {count} more.", count=more))] * (more > 0),
-    )
+    return sums, found.remarks[:MOST_PROBLEMS] + [
+        Problem("", Text("And {count} more.", count=more))
+    ] * (more > 0)
 
 
 def _start(rows: Iterable[Row]) -> tuple[int, Row] | None:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from datetime import date
 from decimal import Decimal
 
 from portal.errors import Problem
@@ -27,6 +28,11 @@ class Sorted:
     # Gaps and harmless repeats. The sums stand, but someone has to know.
     remarks: list[Problem] = field(default_factory=list)
     errors: list[Problem] = field(default_factory=list)
+    # For a reader that wants the hours: each reading by its quarter-hour since 1970, or each
+    # day's rows, packed; and how many readings make an hour.
+    by_slot: dict[int, Reading] = field(default_factory=dict)
+    by_day: dict[date, list[Row]] = field(default_factory=dict)
+    per_hour: int = 1
 
 
 def packed(readings: Row) -> Row:

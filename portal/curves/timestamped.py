@@ -165,17 +165,17 @@ def sort_stamps(
             taken[slot] = value
             found.readings[period].append(value)
     if taken:
-        found.remarks += _gaps(taken.keys())
+        found.by_slot, found.per_hour = taken, 4 // gcd(4, *taken)
+        found.remarks += _gaps(taken.keys(), 4 // found.per_hour)
     return found
 
 
-def _gaps(slots: Collection[int]) -> list[Problem]:
+def _gaps(slots: Collection[int], step: int) -> list[Problem]:
     first: date = _local(min(slots)).date()
     if len(slots) > 1 and all(_local(slot).time().isoformat() == "00:00:00" for slot in slots):
         raise BadInput.because(
             Text("The file has one figure a day, which cannot be split into bands.")
         )
-    step = gcd(4, *slots)
     start, end = (_slot(midnight(day)) for day in whole_months(first, _local(max(slots)).date()))
     expected = range(start, end, step)
     absent = set(expected).difference(slots) if len(expected) > len(slots) else ()

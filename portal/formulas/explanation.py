@@ -1,6 +1,6 @@
 """A figure as a tree that a person can open, step by step, down to its inputs."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 from portal.exact import decimals_of
@@ -34,12 +34,22 @@ class Step:
     zero_lines: int = 0
 
 
-def explain(term: Figure | Input, origin_of: Callable[[str], Origin]) -> Step:
+def explain(
+    term: Figure | Input,
+    origin_of: Callable[[str], Origin],
+    elsewhere: Mapping[Term, str] | None = None,
+) -> Step:
+    """A part that is explained `elsewhere` is not opened again, but links to that URL."""
     if isinstance(term, Input):
         origin = origin_of(term.address)
         return Step(
             term.symbol, origin.label, _shown(term), term.unit.label, origin.source, origin.url
         )
+
+    def part_step(part: Figure | Input) -> Step:
+        if elsewhere and isinstance(part, Figure) and part in elsewhere:
+            return Step(part.symbol, part.label, _shown(part), part.unit.label, "", elsewhere[part])
+        return explain(part, origin_of, elsewhere)
 
     parts = _named_parts(term)
     listed = is_list(term)
@@ -53,7 +63,7 @@ def explain(term: Figure | Input, origin_of: Callable[[str], Origin]) -> Step:
         in_symbols=formula_in_symbols(term),
         in_numbers="" if listed else Numbers().write(term.formula),
         unrounded=_unrounded(term),
-        parts=tuple(explain(part, origin_of) for part in shown),
+        parts=tuple(map(part_step, shown)),
         zero_lines=len(parts) - len(shown),
     )
 

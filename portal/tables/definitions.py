@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from portal.errors import Refused
-from portal.exact import decimals_of, exact_text
+from portal.exact import Number, decimals_of, exact_text
 from portal.text import Text
 from portal.units import Unit
 
@@ -97,7 +97,7 @@ class Table:
     def cells(self) -> Iterator["Cell"]:
         return (cell for line in self.lines for cell in line)
 
-    def total(self, column: Column, values: Values) -> Fraction | None:
+    def total(self, column: Column, values: Mapping[str, Number]) -> Fraction | None:
         """The column's sum, or None while all of it is blank."""
         addresses = (cell.address for cell in self.cells if cell.column is column)
         filled = [Fraction(values[address]) for address in addresses if address in values]

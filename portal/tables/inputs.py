@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from fractions import Fraction
 from functools import lru_cache
 
+from portal.exact import Number
 from portal.formulas.terms import Input, Op
-from portal.tables.definitions import Cell, Values
+from portal.tables.definitions import Cell
 
 _exact = lru_cache(maxsize=4096)(Fraction)  # Every company reads the same rates.
 
@@ -13,7 +14,7 @@ _exact = lru_cache(maxsize=4096)(Fraction)  # Every company reads the same rates
 class Inputs:
     """`inputs["volumes.TD.points"]`. An address that no table has is a `KeyError`."""
 
-    def __init__(self, cells: Mapping[str, Cell], values: Values) -> None:
+    def __init__(self, cells: Mapping[str, Cell], values: Mapping[str, Number]) -> None:
         self._cells = cells
         self._values = values
         self._terms: dict[str, Input] = {}

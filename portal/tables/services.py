@@ -87,22 +87,23 @@ def lock_draft(version: Version) -> None:
         )
 
 
-@transaction.atomic
 def save_cells(
     version: Version, edits: Mapping[str, Edit], user: User, upload: Upload | None = None
 ) -> set[str]:
     """Save the edits, except where a colleague changed the cell first. Return those addresses."""
-    changes, conflicts = _compare(version, edits)
     # Nearly always the draft is as it was read, and one statement can both see that and write.
-    if not (changes and _write(version, changes)):
+    with transaction.atomic():
+        changes, conflicts = _compare(version, edits)
+        if changes and _write(version, changes, user, upload):
+            return conflicts
+        # An update that missed may still hold the row, and the dossier's lock has to come first.
+        transaction.set_rollback(True)
+    with transaction.atomic():
         lock_draft(version)
         changes, conflicts = _compare(version, edits)
         if changes:
-            _write(version, changes)
-    for change in changes:
-        change.author, change.upload = user, upload
-    CellChange.objects.bulk_create(changes)
-    return conflicts
+            _write(version, changes, user, upload)
+        return conflicts
 
 
 def _compare(version: Version, edits: Mapping[str, Edit]) -> tuple[list[CellChange], set[str]]:
@@ -120,7 +121,9 @@ def _compare(version: Version, edits: Mapping[str, Edit]) -> tuple[list[CellChan
     return changes, conflicts
 
 
-def _write(version: Version, changes: Sequence[CellChange]) -> bool:
+def _write(
+    version: Version, changes: Sequence[CellChange], user: User, upload: Upload | None
+) -> bool:
     """False if the draft has been saved, frozen or discarded since it was read."""
     texts = version.stored_values | {change.address: change.after for change in changes}
     values, now = {address: text for address, text in texts.items() if text}, timezone.now()
@@ -130,6 +133,9 @@ def _write(version: Version, changes: Sequence[CellChange]) -> bool:
     if not as_read.update(stored_values=values, revision=version.revision + 1, saved_at=now):
         return False
     version.stored_values, version.revision, version.saved_at = values, version.revision + 1, now
+    for change in changes:
+        change.author, change.upload = user, upload
+    CellChange.objects.bulk_create(changes)
     return True
 
 

@@ -4,13 +4,14 @@ Under each table's headings stands a row of codes, and each line carries its own
 spell a cell's address, wherever the cell ends up.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from openpyxl.cell.cell import Cell as SheetCell
 from openpyxl.styles import Alignment
 
+from portal.exact import Number
 from portal.spreadsheets import Content, Formula, Sheet, Style, number_format
-from portal.tables.definitions import Cell, Table, Values
+from portal.tables.definitions import Cell, Table
 from portal.text import Text
 
 WIDTHS = (52, 26, 21, 21, 21, 21)
@@ -20,7 +21,9 @@ _FIRST_VALUE_COLUMN = 3
 _RIGHT = Alignment("right", "center")
 
 
-def write_tables(sheet: Sheet, tables: Iterable[Table], values: Values) -> dict[str, SheetCell]:
+def write_tables(
+    sheet: Sheet, tables: Iterable[Table], values: Mapping[str, Number]
+) -> dict[str, SheetCell]:
     """Write the tables one under the other, and return where each address went."""
     placed: dict[str, SheetCell] = {}
     for table in tables:
@@ -34,7 +37,7 @@ def write_tables(sheet: Sheet, tables: Iterable[Table], values: Values) -> dict[
     return placed
 
 
-def _write_grid(sheet: Sheet, table: Table, values: Values) -> dict[str, SheetCell]:
+def _write_grid(sheet: Sheet, table: Table, values: Mapping[str, Number]) -> dict[str, SheetCell]:
     headings = [
         f"{column.label}\n{column.symbol} ({column.unit.label})" for column in table.columns
     ]
@@ -58,7 +61,7 @@ def _write_grid(sheet: Sheet, table: Table, values: Values) -> dict[str, SheetCe
     return placed
 
 
-def _write_list(sheet: Sheet, table: Table, values: Values) -> dict[str, SheetCell]:
+def _write_list(sheet: Sheet, table: Table, values: Mapping[str, Number]) -> dict[str, SheetCell]:
     _write_headings(sheet, None, [Text("Value")], [VALUE_HEADING])
     placed = {}
     for cell in table.cells:
@@ -80,7 +83,9 @@ def _write_headings(
         cell.alignment = _RIGHT
 
 
-def _write_value(sheet: Sheet, position: int, cell: Cell, values: Values) -> SheetCell:
+def _write_value(
+    sheet: Sheet, position: int, cell: Cell, values: Mapping[str, Number]
+) -> SheetCell:
     value = values.get(cell.address)
     written = sheet.put(position, value, Style.INPUT)
     if value is not None or cell.column.unit.decimals:

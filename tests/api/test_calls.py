@@ -4,6 +4,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from equalization.declarations.models import Submission
+from equalization.review import services as review
 from portal.api.models import Token
 from portal.companies.models import Membership, User
 from portal.jobs.models import Job
@@ -74,7 +75,7 @@ def test_every_wrong_cell_is_named_and_none_is_saved(world, api):
     response = put(api(world.clerk), {"volumes.TD.energy": "5", **wrong})
     assert (response.status_code, places(response)) == (
         422,
-        [f"values: {address}" for address in wrong],
+        [f"values.{address}" for address in wrong],
     )
     assert not Version.objects.exists()
 
@@ -96,12 +97,13 @@ def test_a_doubtful_body_is_refused_at_its_place(world, api, body, status, place
 
 def test_null_blanks_a_cell_zero_stays_and_a_stale_revision_saves_nothing(world, api):
     caller = api(world.clerk)
-    put(caller, {"volumes.TD.points": "5", "volumes.TD.energy": "0", "rtn.power": "0.10"})
-    assert put(caller, {"volumes.TD.points": None}, revision=1).json()["values"] == {
+    saved = put(caller, {"volumes.TD.points": "5", "volumes.TD.energy": "0", "rtn.power": "0.10"})
+    read = saved.json()["version"]["revision"]
+    assert put(caller, {"volumes.TD.points": None}, revision=read).json()["values"] == {
         "volumes.TD.energy": "0",
         "rtn.power": "0.1",
     }
-    assert put(caller, {"rtn.power": "9"}, revision=1).status_code == 409
+    assert put(caller, {"rtn.power": "9"}, revision=read).status_code == 409
     assert Version.objects.get().changes.first().author == world.clerk
 
 
@@ -114,9 +116,9 @@ def test_submitting_asks_for_all_that_the_page_asks_for(world, api):
     assert places(refused) == [
         "attested",
         "blanks_confirmed",
-        *(f"justifications: {each['key']}" for each in draft["findings"]),
+        *(f"justifications.{each['key']}" for each in draft["findings"]),
     ]
-    assert submit(signer, draft, revision=0).status_code == 409
+    assert submit(signer, draft, revision="0-0").status_code == 409
     assert not Submission.objects.exists()
 
 
@@ -217,3 +219,32 @@ def test_the_administrator_revokes_a_users_tokens(world, as_user, api):
         "/admin/companies/user/", {"action": "revoke_tokens", "_selected_action": world.clerk.pk}
     )
     assert caller.get("me").status_code == 401
+
+
+def test_a_revision_of_a_returned_version_does_not_submit_the_next(world, api):
+    caller = api(world.signer)
+    first = put(caller, {"volumes.TD.points": "1000"}).json()
+    submit(caller, first)
+    review.return_to_company(Submission.objects.get(), world.analyst, reason="Wrong")
+    put(caller, {"volumes.TD.points": "777"})
+    assert submit(caller, first).status_code == 409
+
+
+def test_a_wrong_method_and_a_crash_answer_in_the_same_shape(world, api, monkeypatch):
+    caller = api(world.clerk)
+    wrong = caller.send("post", f"{YEAR}/values")
+    assert (wrong.status_code, wrong["Allow"], places(wrong)) == (405, "PUT", [""])
+    monkeypatch.setattr("portal.api.tokens.find", lambda secret: 1 / 0)
+    assert (caller.get("me").status_code, places(caller.get("me"))) == (500, [""])
+
+
+def test_deactivating_a_user_revokes_their_tokens_for_good(world, as_user, api):
+    caller = api(world.clerk)
+    form = {"username": "clerk", "full_name": "Clerk", "role": "distributor"}
+    form |= {"memberships-TOTAL_FORMS": 0, "memberships-INITIAL_FORMS": 0}
+    for state in ({}, {"is_active": "on"}):
+        as_user(world.admin).post(f"/admin/companies/user/{world.clerk.pk}/change/", form | state)
+    assert (User.objects.get(username="clerk").is_active, caller.get("me").status_code) == (
+        True,
+        401,
+    )

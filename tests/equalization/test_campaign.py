@@ -52,6 +52,7 @@ def test_the_dashboard_counts_stages_and_totals(world, analyst, time_machine):
     world.approve(first)
     assert "0 Late" in text_of(analyst.get("/campaign/2024/"))
     time_machine.move_to("2025-08-01 12:00")
+    analyst.force_login(world.analyst)
     page = text_of(analyst.get("/campaign/2024/"))
     assert (
         "1 Not started 0 Being filled in 0 Returned 1 Awaiting review 0 Preliminary result 1 Approved 1 Late"
@@ -200,8 +201,8 @@ def test_national_sums_agree_only_if_both_sides_declare():
 
 
 QUERIES = {
-    "/campaign/2024/": 11,
-    "/campaign/2024/cross-checks/": 13,
+    "/campaign/2024/": 12,
+    "/campaign/2024/cross-checks/": 15,
     "/review/?state=": 9,
     "/advances/2024/": 11,
     "/ledger/": 5,
@@ -228,6 +229,7 @@ def test_lists_take_a_fixed_number_of_queries(world, analyst):
             if number % 2:
                 world.correct(world.approve(submission), {"meters.in_2010": 800})
 
+    analyst.get("/notices/")  # The first request also writes the session.
     add([1, 2])
     assert counts() == QUERIES
     add([3, 4, 5])

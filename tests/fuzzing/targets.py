@@ -8,11 +8,13 @@ from io import BytesIO
 from equalization.rules.case import Case
 from equalization.rules.periods import period_of
 from equalization.rules.settlement import settle
+from equalization.rules.wheeling import replay
 from offers.indicators import report
 from offers.indicators.offer import Offer
 from offers.indicators.pricing import indicators
 from offers.readers.files import read_offers
 from portal.curves.bands import BandCalendar
+from portal.curves.hourly import read_hours
 from portal.curves.reading import read_curve
 from portal.errors import BadInput, Refused
 from portal.tables.parsing import Convention, parse_cell
@@ -20,6 +22,7 @@ from portal.tables.reading import read_tables
 from portal.tables.stamp import Stamp
 from portal.tables.template import template_workbook
 from tests.support import cases, offers
+from tests.support.programs import ROOT
 
 SCHEMA, STAMP = period_of(2024).declaration, Stamp("declaration", 2024, "00000019992")
 COLUMN = SCHEMA.cells["volumes.TD.energy"].column
@@ -75,7 +78,7 @@ def offer(content):
 
 def curve(content):
     try:
-        storable(*read_curve(content, BandCalendar()).remarks)
+        storable(*read_curve(content, BandCalendar()).remarks, *read_hours(content).remarks)
     except BadInput as error:
         storable(error)
 
@@ -86,6 +89,11 @@ def case(content):
         read.to_bytes()
         if read.kind == "settlement":
             settle(read).figures()
+
+
+def wheeling_case(content):
+    with suppress(BadInput, Refused):
+        replay.compute(replay.read_case(content)).figures()
 
 
 def _zipped(content):
@@ -115,5 +123,6 @@ TARGETS = {
         b"ora;kWh\n27/10/2019 02:00;1,5\n27/10/2019 02:00;2\n2019-03-31T02:15+01:00;3\n",
         f"Giorno;{_HOURS}\n31/03/2019{';0,25' * 24}\n01/04/2019{';1' * 24}\n".encode(),
     ],
+    wheeling_case: lambda: [(ROOT / "tests/equalization/wheeling/cases/surplus.json").read_bytes()],
     case: lambda: [cases.path_of("2024-one-class").read_bytes()],
 }

@@ -11,6 +11,7 @@ from django.utils import timezone
 from django_otp.oath import totp
 
 from portal import demo_support
+from portal.access import second_factor
 from portal.companies.models import AuditEvent, User
 from tests.support.pages import field_value, text_of
 from tests.support.world import PASSWORD, run_jobs
@@ -243,3 +244,29 @@ def test_pages_allow_no_inline_or_foreign_script(db):
     assert "default-src 'self'" in policy
     assert "script-src" not in policy
     assert "unsafe" not in policy
+
+
+def test_removing_a_lost_phone_ends_its_session_but_nobody_removes_their_own(world, as_user):
+    phone, admin = as_user(world.analyst), as_user(world.admin)
+    for client in (phone, admin):
+        enrol(client)
+    act_on(admin, world.analyst, "remove_second_factor")
+    act_on(admin, world.admin, "remove_second_factor")
+    assert (is_in(phone), is_in(admin), second_factor.is_on(world.admin)) == (False, True, True)
+
+
+def test_a_lock_lasts_from_the_fifth_failure_whichever_browser_made_the_others(world, clock):
+    for _ in range(4):
+        sign_in(Client(headers={"user-agent": "one"}), password="wrong")
+    clock.shift(timedelta(minutes=14))
+    sign_in(Client(), password="wrong")
+    clock.shift(timedelta(minutes=14))
+    assert sign_in(Client()).status_code == 429
+
+
+def test_guessing_the_old_password_at_an_open_browser_locks_too(world, as_user):
+    client = as_user(world.clerk)
+    for guess in [*"12345", PASSWORD]:
+        response = client.post("/password/", {"old_password": guess, **NEW_PASSWORD})
+    assert response.status_code == 429
+    assert User.objects.get(username="clerk").check_password(PASSWORD)

@@ -1,7 +1,13 @@
 """The server's side of the grid's script."""
 
+from decimal import Decimal
+
 import pytest
 from django.test import Client
+
+from portal.tables import services
+from portal.tables.models import Version
+from tests.support.threads import at_once
 
 POINTS, POWER, ENERGY = (f"volumes.BTA2.{column}" for column in ("points", "power", "energy"))
 
@@ -102,3 +108,22 @@ def test_retyping_the_old_value_over_a_colleagues_change_is_a_conflict(save):
         ]["state"]
         == "conflict"
     )
+
+
+@pytest.mark.django_db(transaction=True)
+def test_many_editors_of_one_draft_neither_deadlock_nor_lose_a_save(world):
+    draft, addresses = world.draft({}), [f"volumes.BTA{number}.points" for number in range(1, 5)]
+
+    def editor(address):
+        def keep_saving():
+            for value in range(1, 41):
+                edit = services.Edit(Decimal(value), Decimal(value - 1) if value > 1 else None)
+                assert not services.save_cells(
+                    Version.objects.get(pk=draft.pk), {address: edit}, world.clerk
+                )
+
+        return keep_saving
+
+    at_once(*map(editor, addresses))
+    draft.refresh_from_db()
+    assert (draft.stored_values, draft.changes.count()) == (dict.fromkeys(addresses, "40"), 160)

@@ -3,8 +3,10 @@
 from decimal import Decimal
 
 from equalization.rules.classes import MONTH_ROWS
+from equalization.rules.holidays import HOLIDAY_COLUMNS, holidays_in
+from equalization.rules.holidays import USUAL_HOLIDAY_FLAGS as USUAL_HOLIDAY_FLAGS
 from equalization.rules.losses.flows import LEVELS, LOWER_LEVELS, POINTS, ZONES, cite
-from portal.curves.bands import BANDS, EASTER_MONDAY, USUAL_HOLIDAYS, BandCalendar
+from portal.curves.bands import BANDS, BandCalendar
 from portal.tables.definitions import Column, Row, Schema, Section, Table, Values
 from portal.text import Text
 from portal.units import Unit
@@ -32,8 +34,6 @@ _PROPOSED = {
     "factor.national": {"MT": "3.8", "BT": "10.4"},
     "convergence": {"north": "2", "centre": "3", "south": "5"},
 }
-_HOLIDAYS = sorted(USUAL_HOLIDAYS | {"10_04"})
-USUAL_HOLIDAY_FLAGS = {f"holiday.{day}": Decimal(day in USUAL_HOLIDAYS) for day in _HOLIDAYS}
 
 
 def proposed_factors(year: int) -> dict[str, Decimal]:
@@ -48,8 +48,7 @@ def proposed_factors(year: int) -> dict[str, Decimal]:
 
 
 def band_calendar(parameters: Values) -> BandCalendar:
-    flags = USUAL_HOLIDAY_FLAGS | dict(parameters)
-    return BandCalendar(frozenset(day for day in _HOLIDAYS if flags[f"holiday.{day}"]))
+    return BandCalendar(holidays_in(parameters))
 
 
 def _percent(key: str, label: Text, symbol: str, *, required: bool = True) -> Column:
@@ -67,15 +66,6 @@ def _by_level(prefix: str, title: Text, symbol: str, source: str) -> Table:
 
 def _by_zone(symbol: str, *, required: bool = True) -> tuple[Column, ...]:
     return tuple(_percent(zone, label, symbol, required=required) for zone, label in ZONES.items())
-
-
-def _holiday(day: str) -> Column:
-    label = (
-        Text("Easter Monday")
-        if day == EASTER_MONDAY
-        else Text.verbatim("/".join(reversed(day.split("_"))))
-    )
-    return Column(day, label, "", Unit.FLAG, Text.verbatim(""))
 
 
 _PRICES = Table(
@@ -165,7 +155,7 @@ _HOLIDAY_SECTION = Section(
             "holiday",
             Text("Days that are F3 throughout"),
             "F1, F2, F3",
-            tuple(map(_holiday, _HOLIDAYS)),
+            HOLIDAY_COLUMNS,
             help=Text("They sort load curves into bands."),
         ),
     ),

@@ -7,7 +7,7 @@ from portal.companies.models import User
 
 
 class Command(BaseCommand):
-    help = "For an administrator who is shut out: lift the lock, remove the second factor, and print a link to choose a password."
+    help = "For an administrator who is shut out: lift the lock, remove the password and the second factor, and print a link to choose a password."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("username")
@@ -16,7 +16,9 @@ class Command(BaseCommand):
         user = User.objects.filter(username=username, is_active=True).first()
         if user is None:
             raise CommandError(f"There is no active user {username}.")
-        lockout.lift(user)
+        user.set_unusable_password()
+        user.save()
+        lockout.lift(user, None)
         second_factor.turn_off(user, None)
         links.invite(user, None)
         self.stdout.write(links.link_for(user))

@@ -2,6 +2,7 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.db import DatabaseError
 
 from portal.operations import backups
 
@@ -15,6 +16,8 @@ class Command(BaseCommand):
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
         try:
             backups.back_up(file)
+        except DatabaseError as error:
+            raise CommandError(f"The database does not answer: {error}") from None
         except OSError as error:
             raise CommandError(f"{file}: {error.strerror}") from None
         self.stdout.write(f"Wrote {file} ({file.stat().st_size / 2**20:.1f} MB).")

@@ -3,6 +3,7 @@ from typing import Any
 
 from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.db import DatabaseError
 
 from portal.operations import backups
 
@@ -16,6 +17,8 @@ class Command(BaseCommand):
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
         try:
             backups.restore(file)
+        except DatabaseError as error:
+            raise CommandError(f"The database does not answer: {error}") from None
         except OSError as error:
             raise CommandError(f"{file}: {error.strerror}") from None
         call_command("migrate", verbosity=0)

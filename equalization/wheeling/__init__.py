@@ -1,0 +1,1 @@
+"""Wheeling contracts: their terms, their readings, and the documents that go to the applicant."""

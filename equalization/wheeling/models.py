@@ -1,0 +1,360 @@
+import zlib
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import Any, Self
+
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from equalization.rules.wheeling import contract as rules
+from equalization.rules.wheeling.month import STATEMENT
+from equalization.rules.wheeling.parameters import BANDS, DELIVERY, REDELIVERY
+from equalization.rules.wheeling.reconciliation import SUMS, Reconciliation
+from equalization.rules.wheeling.statement import Outline, Statement, schema_of
+from equalization.rules.wheeling.worked import direction
+from equalization.wheeling.titles import period_title
+from portal.companies.models import Company, User
+from portal.curves.bands import hour_number
+from portal.fields import EuroField
+from portal.formulas.storage import Tree
+from portal.guards import guarded
+from portal.jobs.models import Job
+from portal.tables.models import Publication
+from portal.text import Text
+
+
+def _quantity(label: Any, help_text: Any = "", **options: Any) -> "models.DecimalField[Any, Any]":
+    """Within the 15 digits that SQLite keeps."""
+    return models.DecimalField(
+        label, max_digits=14, decimal_places=4, help_text=help_text, **options
+    )
+
+
+class ContractQuerySet(models.QuerySet["Contract"]):
+    def visible_to(self, user: User) -> Self:
+        return self.filter(company__in=Company.objects.visible_to(user))
+
+
+class Contract(models.Model):
+    company = models.ForeignKey(Company, models.PROTECT, related_name="+")
+    name = models.CharField(_("Contract's name or number"), max_length=100)
+    applicant = models.CharField(_("Applicant"), max_length=200)
+    starts = models.DateField(_("First day"))
+    ends = models.DateField(_("Last day, if it is known"), null=True, blank=True)
+    # Grows with each change of its terms or readings.
+    revision = models.PositiveIntegerField(default=0)
+
+    objects = ContractQuerySet.as_manager()
+
+    class Meta:
+        ordering = ("name", "pk")
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def years(self) -> range:
+        last = min(self.ends or date.max, timezone.localdate())
+        return range(self.starts.year, max(last.year, self.starts.year) + 1)
+
+
+class Point(models.Model):
+    class Kind(models.TextChoices):
+        DELIVERY = DELIVERY, _("Delivery point")
+        REDELIVERY = REDELIVERY, _("Redelivery point")
+        EMERGENCY = rules.EMERGENCY, _("Emergency point")
+
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="points")
+    kind = models.CharField(max_length=12, choices=Kind)
+    code = models.CharField(
+        _("Code"),
+        max_length=40,
+        help_text=_("Such as the POD. A file of readings that has it in its name finds its point."),
+    )
+    name = models.CharField(_("Name"), max_length=100, blank=True)
+    exchange_table = models.CharField(
+        _("Type of plant"),
+        max_length=2,
+        blank=True,
+        choices=[("10", _("Table 10")), ("11", _("Table 11")), ("12", _("Table 12"))],
+        help_text=_("The exchange table that delibera 13/99 gives to this type of plant."),
+    )
+    toll_percent = _quantity(
+        _("Loss toll (%)"),
+        _("The part of the injected energy that covers losses, by delibera 13/99."),
+        default=0,
+    )
+    restart_minutes = models.PositiveSmallIntegerField(
+        _("Restart time (minutes)"),
+        default=0,
+        help_text=_("Agreed for restarting the generator and taking up its load."),
+    )
+    is_first_contract = models.BooleanField(
+        _("This is the point's first wheeling contract"), default=False
+    )
+    earlier_kw = _quantity(
+        _("Power before the contract (kW)"),
+        _(
+            "All that was committed here in the twelve months before. A rise of 25% on it gives a start-up."
+        ),
+        null=True,
+        blank=True,
+    )
+    meter_compliant_from = models.DateField(
+        _("Hourly meter installed on"),
+        null=True,
+        blank=True,
+        help_text=_("Only if the point joined without one. Until then no metering fee is due."),
+    )
+    main = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        verbose_name=_("Main point on the same site"),
+    )
+
+    class Meta:
+        ordering = ("kind", "code")
+        constraints = (
+            models.UniqueConstraint(fields=["contract", "code"], name="one_point_by_code"),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.code} · {self.name}" if self.name else self.code
+
+
+class Commitment(models.Model):
+    point = models.ForeignKey(
+        Point, models.CASCADE, related_name="commitments", verbose_name=_("Point")
+    )
+    requested_on = models.DateField(
+        _("Change requested on"),
+        null=True,
+        blank=True,
+        help_text=_(
+            "It holds from the first day of the second month after. Leave it blank for the power at the contract's start."
+        ),
+    )
+    f1 = _quantity(_("Committed power (kW)"), _("0 takes the point out of the contract."))
+    f2 = _quantity(_("In F2, if it differs"), null=True, blank=True)
+    f3 = _quantity(_("In F3, if it differs"), null=True, blank=True)
+    f4 = _quantity(_("In F4, if it differs"), null=True, blank=True)
+
+    class Meta:
+        ordering = (models.F("requested_on").asc(nulls_first=True), "pk")
+
+    def __str__(self) -> str:
+        return str(self.point)
+
+    @property
+    def holds_from(self) -> date:
+        starts = self.point.contract.starts
+        return max(rules.takes_effect(self.requested_on), starts) if self.requested_on else starts
+
+    @property
+    def power(self) -> dict[str, Decimal]:
+        given = (self.f1, self.f2, self.f3, self.f4)
+        return {band: self.f1 if kw is None else kw for band, kw in zip(BANDS, given, strict=True)}
+
+    @property
+    def is_flat(self) -> bool:
+        return len(set(self.power.values())) == 1
+
+
+class Sharing(models.Model):
+    point = models.ForeignKey(
+        Point, models.CASCADE, related_name="sharings", verbose_name=_("Point")
+    )
+    holds_from = models.DateField(
+        _("From"), help_text=_("The first day of a month. It holds until the next such entry.")
+    )
+    wheeling_contracts = models.PositiveSmallIntegerField(
+        _("Other wheeling contracts at the point"), default=0
+    )
+    wheeling_kw = _quantity(_("Their committed power together (kW)"), default=0)
+    other_kind_kw = _quantity(
+        _("Power of a contract of another kind (kW)"),
+        _("Such as a supply contract. Leave it blank if there is none."),
+        null=True,
+        blank=True,
+    )
+
+    class Meta:
+        ordering = ("holds_from", "pk")
+
+    def __str__(self) -> str:
+        return str(self.point)
+
+
+class Path(models.Model):
+    point = models.ForeignKey(
+        Point, models.CASCADE, related_name="paths", verbose_name=_("Delivery point")
+    )
+    redelivery = models.ForeignKey(
+        Point, models.CASCADE, related_name="+", verbose_name=_("Redelivery point")
+    )
+    delivery_percent = _quantity(_("Part of the delivery point's power (%)"))
+    redelivery_percent = _quantity(_("Part of the redelivery point's power (%)"))
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return f"{self.point.code} → {self.redelivery.code}"
+
+
+class Outage(models.Model):
+    class Cause(models.TextChoices):
+        FAULT = rules.Cause.FAULT.value, _("Network fault")
+        MAINTENANCE = rules.Cause.MAINTENANCE.value, _("Planned maintenance")
+        TRIP = rules.Cause.TRIP.value, _("Generator disconnected by the network")
+
+    point = models.ForeignKey(
+        Point, models.CASCADE, related_name="outages", verbose_name=_("Point")
+    )
+    cause = models.CharField(_("Cause"), max_length=12, choices=Cause)
+    start = models.DateTimeField(_("Start"))
+    end = models.DateTimeField(_("End"))
+    kw = _quantity(
+        _("Power lost (kW)"), _("Leave it blank if all of it was lost."), null=True, blank=True
+    )
+
+    class Meta:
+        ordering = ("start", "pk")
+
+    def __str__(self) -> str:
+        return str(self.point)
+
+    @property
+    def as_rule(self) -> rules.Outage:
+        return rules.Outage(rules.Cause(self.cause), self.start, self.end, self.kw)
+
+    @property
+    def counts(self) -> bool:
+        return self.as_rule.period(0) is not None
+
+
+class Readings(models.Model):
+    """One point's hours of one month, in kWh."""
+
+    point = models.ForeignKey(Point, models.CASCADE, related_name="readings")
+    month = models.DateField()
+    # Decimal text, an hour to a line. A missing hour's line is empty.
+    lines = models.TextField()
+    # The first and last hour number of each run of missing hours, so that a page need not load the lines.
+    gaps = models.JSONField()
+
+    class Meta:
+        constraints = (
+            models.UniqueConstraint(fields=["point", "month"], name="one_month_of_readings"),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.point_id} {self.month:%Y-%m}"
+
+    @property
+    def values(self) -> dict[int, Decimal]:
+        numbered = enumerate(self.lines.split("\n"), start=hour_number(self.month))
+        return {hour: Decimal(text) for hour, text in numbered if text}
+
+
+class Upload(models.Model):
+    """Files of readings. They are its job's attachments."""
+
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="uploads")
+    job = models.OneToOneField(Job, models.PROTECT, related_name="+")
+    report = models.JSONField(default=list)
+
+    class Meta:
+        ordering = ("-pk",)
+
+    def __str__(self) -> str:
+        return str(self.job_id)
+
+
+class Billing(models.Model):
+    """One pass over a contract's year."""
+
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="billings")
+    year = models.PositiveSmallIntegerField()
+    job = models.OneToOneField(Job, models.PROTECT, related_name="+")
+    # What it saw. Both are empty until it has finished.
+    revision = models.PositiveIntegerField(null=True)
+    parameters = models.ForeignKey(Publication, models.PROTECT, null=True, related_name="+")
+    # The kind, month and reason of each document that it could not compute.
+    held = models.JSONField(default=list)
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return f"{self.contract_id} {self.year}"
+
+
+class DocumentManager(models.Manager["Document"]):
+    def get_queryset(self) -> models.QuerySet["Document"]:
+        """The case holds the hours, and only a download needs it."""
+        return super().get_queryset().defer("packed_case")
+
+
+@guarded()
+class Document(models.Model):
+    """A statement or a reconciliation. When its case changes, a row with the next number is added."""
+
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="documents")
+    kind = models.CharField(max_length=20)
+    year = models.PositiveSmallIntegerField()
+    month = models.PositiveSmallIntegerField()
+    number = models.PositiveIntegerField()
+    parameters = models.ForeignKey(Publication, models.PROTECT, related_name="+")
+    packed_case = models.BinaryField()
+    case_sha256 = models.CharField(max_length=64)
+    terms = models.TextField()
+    outline = models.JSONField(default=list)
+    figures = models.JSONField()
+    # Positive if the operator pays the applicant, whichever the kind.
+    amount = EuroField()
+    # As it was named when the document was made.
+    applicant = models.CharField(max_length=200)
+    software_version = models.CharField(max_length=40)
+    computed_at = models.DateTimeField(default=timezone.now)
+
+    objects = DocumentManager()
+
+    class Meta:
+        ordering = ("pk",)
+        constraints = (
+            models.UniqueConstraint(
+                fields=["contract", "kind", "year", "month", "number"], name="one_wheeling_document"
+            ),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.contract}: {self.title} v{self.number}"
+
+    @property
+    def is_statement(self) -> bool:
+        return self.kind == STATEMENT
+
+    @property
+    def title(self) -> Text:
+        return period_title(self.kind, self.year, self.month)
+
+    @property
+    def direction(self) -> Text:
+        return direction(self.amount)
+
+    @property
+    def case_file(self) -> bytes:
+        return zlib.decompress(self.packed_case)
+
+    @cached_property
+    def worked(self) -> Statement | Reconciliation:
+        tree = Tree.load(self.terms)
+        if not self.is_statement:
+            return Reconciliation(tree, SUMS)
+        points = [Outline(*each) for each in self.outline]
+        return Statement(tree, schema_of(points), points)

@@ -1,0 +1,73 @@
+"""The year's parameters, which an analyst keeps on the shared table pages."""
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.urls import reverse
+
+from equalization.rules.wheeling.parameters import PARAMETERS, PRICES, check_parameters
+from equalization.wheeling.titles import INVENTED
+from portal.companies.models import Role, User
+from portal.tables import services as tables
+from portal.tables.checks import Finding
+from portal.tables.definitions import Schema, Values
+from portal.tables.models import Publication, Version
+from portal.tables.publishing import PublishedWorkspace, latest_publications
+from portal.tables.urls import workspace_urls
+from portal.text import Text
+
+
+def in_force(year: int) -> Publication | None:
+    return (
+        latest_publications()
+        .filter(version__dossier__kind=PARAMETERS.kind, version__dossier__year=year)
+        .first()
+    )
+
+
+class ParameterWorkspace(PublishedWorkspace):
+    namespace = "wheeling-parameters"
+    roles = (Role.ANALYST, Role.DISTRIBUTOR)
+    invented_alert = INVENTED
+    published_notice = Text(
+        "Published. Stored results keep the earlier values until they are computed again."
+    )
+    back_label = Text("Wheeling")
+
+    @classmethod
+    @transaction.atomic
+    def open_for(cls, year: int, user: User) -> "ParameterWorkspace":
+        """A new year starts from the one before, except for its prices."""
+        dossier = tables.dossier_for(PARAMETERS.kind, year, None)
+        is_new, workspace = not dossier.versions.exists(), cls.open_draft(dossier, user)
+        if is_new:
+            kept = {
+                address: value
+                for address, value in workspace.last_year.items()
+                if address not in PRICES.cells
+            }
+            tables.fill(workspace.version, kept, user)
+        return workspace
+
+    @classmethod
+    def versions_visible_to(cls, user: User) -> QuerySet[Version]:
+        versions = Version.objects.filter(dossier__kind=PARAMETERS.kind)
+        return versions if user.is_analyst else versions.frozen()
+
+    @property
+    def schema(self) -> Schema:
+        return PARAMETERS
+
+    @property
+    def index_url(self) -> str:
+        return reverse("wheeling:list")
+
+    def find_last_year(self) -> Version | None:
+        publication = in_force(self.dossier.year - 1)
+        return publication.version if publication else None
+
+    def check(self, values: Values) -> list[Finding]:
+        return check_parameters(values)
+
+
+app_name = ParameterWorkspace.namespace
+urlpatterns = workspace_urls(ParameterWorkspace)

@@ -1,0 +1,62 @@
+"""A file into its single hours, in the file's own unit."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from portal.curves.bands import BandCalendar, hour_number, hours_in
+from portal.curves.reading import sort_file, summed
+from portal.curves.sorting import Row, Sorted, is_nothing, unpacked
+from portal.errors import Problem
+from portal.tables.parsing import Convention
+from portal.text import Text
+
+# The hour of the day that the clocks skip in spring, and show twice in autumn.
+_CHANGING_HOUR = 2
+
+
+@dataclass(frozen=True)
+class Hours:
+    # By `hour_number`. An hour that lacks one of its quarters is left out.
+    values: dict[int, Decimal]
+    remarks: list[Problem]
+
+
+def read_hours(content: bytes, convention: Convention | None = None) -> Hours:
+    found, rows, fallback = sort_file(content, BandCalendar())
+    found.readings.clear()
+    for slot, reading in found.by_slot.items():
+        found.readings[str(slot // 4)].append(reading)
+    whole = {hour for hour, readings in found.readings.items() if len(readings) == found.per_hour}
+    for day, parts in found.by_day.items():
+        for hour, readings in enumerate(_hours_of(day, parts, found), start=hour_number(day)):
+            given = [each for each in readings if each != ""]
+            found.readings[str(hour)] += given
+            if len(given) >= found.per_hour:
+                whole.add(str(hour))
+    sums, remarks = summed(found, rows, convention, fallback)
+    return Hours({int(hour): sums[hour] for hour in whole}, remarks)
+
+
+def _hours_of(day: date, parts: list[Row], found: Sorted) -> Iterator[Row]:
+    """The readings of each of the day's real hours."""
+    step, length = found.per_hour, hours_in(day)
+    rows = [list(unpacked(part)) for part in parts]
+    lengths = [
+        max((at + 1 for at, each in enumerate(row) if each != ""), default=0) for row in rows
+    ]
+    if length == 24 or lengths == [length * step]:  # One reading after another.
+        yield from (rows[0][hour * step : (hour + 1) * step] for hour in range(length))
+        return
+    # The columns follow the clock. With two rows, each has its side of the change, and zeros.
+    rows.sort(key=lambda row: all(map(is_nothing, row[: _CHANGING_HOUR * step])))
+    for hour in range(24):
+        pieces = [row[hour * step : (hour + 1) * step] for row in rows]
+        if hour != _CHANGING_HOUR:
+            yield [each for piece in pieces for each in piece]
+        elif length == 25:
+            yield from (pieces[0], pieces[1] if len(pieces) > 1 else [])
+        elif not all(is_nothing(each) for piece in pieces for each in piece):
+            cause = Text("This time does not exist: the clocks went forward.")
+            found.errors.append(Problem(f"{day:%d/%m/%Y} 02:00", cause))
