@@ -24,6 +24,7 @@ check: install
 	$(BIN)/python manage.py makemigrations --check --dry-run
 
 bench: install
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements-bench.txt
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 # Needs GNU gettext. The compiled file is committed, so nobody else does.

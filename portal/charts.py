@@ -11,6 +11,7 @@ from portal.text import Text, spell
 
 # Percent of the width. Below this a small amount beside a large one would vanish.
 _THINNEST_BAR = 0.4
+_MOST_LABELS = 13
 
 
 @dataclass(frozen=True)
@@ -89,9 +90,17 @@ class Plot:
         )
 
     @property
+    def _every(self) -> int:
+        """Of many labels, only some have room."""
+        return 1 if len(self.labels) <= _MOST_LABELS else ceil(len(self.labels) / 6)
+
+    @property
     def places(self) -> list[tuple[object, str]]:
         return [
-            (label, f"{(position + 0.5) / len(self.labels):.2%}")
+            (
+                label if position % self._every == 0 else "",
+                f"{(position + 0.5) / len(self.labels):.2%}",
+            )
             for position, label in enumerate(self.labels)
         ]
 

@@ -84,7 +84,7 @@ class FilesField(forms.FileField):
 def own_company_field(user: User) -> forms.ModelChoiceField:  # type: ignore[type-arg]
     """Hidden for the many who work for one company."""
     companies = Company.objects.visible_to(user)
-    field = forms.ModelChoiceField(companies, label=_("Company"), empty_label=None)
+    field = forms.ModelChoiceField(companies, label=_("Company"), empty_label="—")
     if len(companies) == 1:
         field.widget, field.initial = forms.HiddenInput(), companies[0].pk
     return field

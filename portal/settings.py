@@ -49,6 +49,7 @@ INSTALLED_APPS = [
     "equalization.advances",
     "equalization.campaign",
     "equalization.deadlines",
+    "equalization.grids",
     "equalization.ledger",
     "equalization.losses",
     "equalization.declarations",

@@ -18,6 +18,7 @@ urlpatterns = [
     path("ledger/", include("equalization.ledger.urls")),
     path("campaign/", include("equalization.campaign.urls")),
     path("losses/", include("equalization.losses.urls")),
+    path("grids/", include("equalization.grids.urls")),
     path("wheeling/", include("equalization.wheeling.urls")),
     path("wheeling-parameters/", include("equalization.wheeling.parameters")),
     path("notices/", NoticesView.as_view(), name="notices"),

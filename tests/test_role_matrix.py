@@ -20,7 +20,7 @@ from equalization.wheeling.parameters import ParameterWorkspace as WheelingWorks
 from offers.models import OfferVersion
 from offers.parameters.workspace import ParameterWorkspace
 from portal.api import tokens
-from tests.support import cases, losses, offers, wheeling
+from tests.support import cases, grids, losses, offers, wheeling
 
 STAFF = {"signer", "clerk"}  # Of the company that owns the objects below.
 ANALYST = {"analyst"}
@@ -185,6 +185,13 @@ MATRIX = [
     ("offers:edit", "offer", SELLER, SELLER),
     ("offers:result", "offer offer_result", SELLER | ANALYST, NOBODY),
     ("offers:result", "offer market_result", NOBODY, NOBODY),
+    ("grids:list", "", DISTRIBUTORS | ANALYST, DISTRIBUTORS),
+    ("grids:template", "", DISTRIBUTORS | ANALYST, NOBODY),
+    ("grids:example", "", DISTRIBUTORS | ANALYST, NOBODY),
+    ("grids:classes", "", DISTRIBUTORS | ANALYST, NOBODY),
+    ("grids:study", "study", STAFF | ANALYST, STAFF),
+    ("grids:workbook", "study", STAFF | ANALYST, NOBODY),
+    ("grids:case", "study", STAFF | ANALYST, NOBODY),
     ("wheeling:list", "", DISTRIBUTORS | ANALYST, DISTRIBUTORS | ANALYST),
     ("wheeling:contract", "contract", STAFF | ANALYST, NOBODY),
     ("wheeling:edit", "contract", STAFF, STAFF),
@@ -292,6 +299,7 @@ def objects(world):
     wheeling_draft = WheelingWorkspace.open_for(2001, world.analyst).version
 
     return SimpleNamespace(
+        study=grids.study_of(world, grids.two_nodes()).pk,
         contract=contract.pk,
         others_contract=Contract.objects.create(
             company=world.other_company, starts=date(2001, 1, 1)

@@ -8,7 +8,7 @@ from datetime import date, timedelta
 from django.utils import timezone
 
 from equalization.deadlines.models import Calendar
-from equalization.demonstration import figures, losses, wheeling
+from equalization.demonstration import figures, grids, losses, wheeling
 from equalization.demonstration.cast import CAST, Stage
 from equalization.demonstration.clock import on
 from equalization.demonstration.filing import Filing, publish_tariffs
@@ -29,6 +29,7 @@ def load() -> None:
     demo_support.account("analyst2", "Responsabile della Cassa", Role.ANALYST)
     companies = _companies()
     losses.load([(profile, *owners) for (profile, _), owners in zip(CAST, companies, strict=True)])
+    grids.load(*companies[0])
     wheeling.load(*companies[0])
     _open_calendar(today).save()
     for year in (*CLOSED_YEARS, OPEN_YEAR, OPEN_YEAR + 1):

@@ -17,7 +17,7 @@ from equalization.tariffs.kinds import LOSS_PARAMETERS
 from equalization.tariffs.selectors import tariffs_in_force
 from portal.curves.bands import BandCalendar
 from portal.curves.profiles import spread
-from portal.curves.reading import LARGEST_CURVE_MB, UNITS, read_curve
+from portal.curves.reading import LARGEST_CURVE_MB, UNITS, read_curve, unit_mismatch
 from portal.errors import BadInput, Refused
 from portal.exact import exact_text
 from portal.jobs import attachments
@@ -83,7 +83,9 @@ def read(attempt: Run, unit: str, numbers: str, total: str) -> None:
         raise Refused(Text("This draft has been discarded."))
     year, files = upload.version.dossier.year, list(attempt.job.attachments.all())
     calendar = band_calendar(tariffs_in_force(None, year, LOSS_PARAMETERS).values)
-    reader = _Reader(year, calendar, Convention.of_language(numbers) if numbers else None)
+    reader = _Reader(
+        year, calendar, Convention.of_language(numbers) if numbers else None, "" if total else unit
+    )
     with localcontext(prec=60):
         for done, attachment in enumerate(files):
             attempt.report(done, len(files))
@@ -105,7 +107,10 @@ def read(attempt: Run, unit: str, numbers: str, total: str) -> None:
 
 
 class _Reader:
-    def __init__(self, year: int, calendar: BandCalendar, convention: Convention | None) -> None:
+    def __init__(
+        self, year: int, calendar: BandCalendar, convention: Convention | None, unit: str
+    ) -> None:
+        self.unit = unit  # A profile's does not matter.
         self.year, self.calendar, self.convention = year, calendar, convention
         self.sums: defaultdict[str, Decimal] = defaultdict(Decimal)
         # The first file with this content, and the first with these sums in a month.
@@ -142,6 +147,8 @@ class _Reader:
         if not months:
             return FileReport(name, [], [], [Text("It has no readings of {year}.", year=self.year)])
         remarks = [problem.text for problem in curve.remarks]
+        if mismatch := unit_mismatch(curve.unit, self.unit):
+            remarks.insert(0, mismatch)
         if others := sorted(curve.months.keys() - months.keys()):
             remarks.append(
                 Text("Months of other years are left out: {months}.", months=", ".join(others))

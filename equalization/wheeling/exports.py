@@ -136,7 +136,7 @@ def _hour(
     start = hour_start(number)
     row = [
         start.replace(tzinfo=None),
-        f"UTC{start:%z}"[:6],
+        f" UTC{start:%z}"[:7],
         band,
         None,
         *(

@@ -1,6 +1,6 @@
 """A form for the contract, and one for each kind of entry in it."""
 
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import Any, ClassVar
 
@@ -24,6 +24,16 @@ class _MomentField(forms.DateTimeField):
     widget = forms.DateTimeInput(
         {"type": "datetime-local", "step": "1"}, format="%Y-%m-%dT%H:%M:%S"
     )
+
+    def to_python(self, value: Any) -> datetime | None:
+        """Django refuses the hour that autumn repeats. It is taken as the first of the two."""
+        with timezone.override(UTC):
+            typed = super().to_python(value)
+        return (
+            typed.replace(tzinfo=timezone.get_current_timezone()).astimezone(UTC)
+            if typed and typed.year in YEARS
+            else typed
+        )
 
 
 def _form_field(field: "models.Field[Any, Any]", **options: Any) -> forms.Field | None:
@@ -245,6 +255,12 @@ class OutageForm(EntryForm):
     def check(self, answers: dict[str, Any]) -> None:
         if answers["end"] <= answers["start"]:
             raise Refused(Text("The end must come after the start."))
+        contract, days = (
+            self.contract,
+            [timezone.localdate(answers[name]) for name in ("start", "end")],
+        )
+        if days[1] < contract.starts or days[0] > (contract.ends or date.max):
+            raise Refused(Text("This is outside the contract's dates."))
         if answers["cause"] == Outage.Cause.TRIP and answers["point"].kind != Kind.DELIVERY:
             raise Refused(Text("Only a delivery point has a generator."))
         if self.others.filter(

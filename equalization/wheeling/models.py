@@ -219,7 +219,10 @@ class Outage(models.Model):
     start = models.DateTimeField(_("Start"))
     end = models.DateTimeField(_("End"))
     kw = _quantity(
-        _("Power lost (kW)"), _("Leave it blank if all of it was lost."), null=True, blank=True
+        _("Power lost (kW)"),
+        _("At the whole point, if it is shared. Leave it blank if all of it was lost."),
+        null=True,
+        blank=True,
     )
 
     class Meta:
@@ -234,7 +237,7 @@ class Outage(models.Model):
 
     @property
     def counts(self) -> bool:
-        return self.as_rule.period(0) is not None
+        return self.as_rule in rules.counting([each.as_rule for each in self.point.outages.all()])
 
 
 class Readings(models.Model):

@@ -4,6 +4,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.urls import reverse
 
+from equalization.rules.holidays import USUAL_HOLIDAY_FLAGS
 from equalization.rules.wheeling.parameters import PARAMETERS, PRICES, check_parameters
 from equalization.wheeling.titles import INVENTED
 from portal.companies.models import Role, User
@@ -45,7 +46,7 @@ class ParameterWorkspace(PublishedWorkspace):
                 for address, value in workspace.last_year.items()
                 if address not in PRICES.cells
             }
-            tables.fill(workspace.version, kept, user)
+            tables.fill(workspace.version, USUAL_HOLIDAY_FLAGS | kept, user)
         return workspace
 
     @classmethod
@@ -60,6 +61,11 @@ class ParameterWorkspace(PublishedWorkspace):
     @property
     def index_url(self) -> str:
         return reverse("wheeling:list")
+
+    @property
+    def publication(self) -> Publication | None:
+        """A year's first draft is as invented as the year that it was copied from."""
+        return super().publication or in_force(self.dossier.year - 1)
 
     def find_last_year(self) -> Version | None:
         publication = in_force(self.dossier.year - 1)

@@ -6,20 +6,23 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal, localcontext
+from itertools import islice
 from typing import IO, Any
 
 from django.db import transaction
+from django.utils import timezone
 
 from equalization.rules.wheeling import contract as rules
 from equalization.rules.wheeling.month import ENERGY
 from equalization.wheeling import terms
 from equalization.wheeling.models import Contract, Point, Readings, Upload
+from equalization.wheeling.titles import hours_title
 from portal.companies.models import User
-from portal.curves.bands import add_months, hour_number, hour_start
+from portal.curves.bands import add_months, hour_number, hour_start, whole_months
 from portal.curves.hourly import read_hours
-from portal.curves.reading import LARGEST_CURVE_MB, UNITS
-from portal.curves.sorting import runs
-from portal.errors import BadInput, Refused
+from portal.curves.reading import LARGEST_CURVE_MB, MOST_PROBLEMS, UNITS, unit_mismatch
+from portal.curves.sorting import NO_READINGS, runs
+from portal.errors import BadInput, Problem, Refused
 from portal.exact import exact_text
 from portal.jobs import attachments
 from portal.jobs.models import Attachment
@@ -107,13 +110,13 @@ class _Reader:
     def __init__(
         self, contract: Contract, point: int | None, unit: str, convention: Convention | None
     ) -> None:
-        self.contract, self.is_chosen, self.unit, self.convention = (
+        self.contract, self.chosen, self.unit, self.convention = (
             contract,
-            point is not None,
+            point,
             unit,
             convention,
         )
-        self.points = list(contract.points.filter(**({"pk": point} if point else {})))
+        self.points = list(contract.points.all())
         self.seen: defaultdict[int, dict[int, Decimal]] = defaultdict(dict)
 
     def point_of(self, name: str) -> Point:
@@ -121,8 +124,7 @@ class _Reader:
         named = [
             point
             for point in self.points
-            if self.is_chosen
-            or re.search(rf"(?<![^\W_]){re.escape(point.code)}(?![^\W_])", name, re.IGNORECASE)
+            if re.search(rf"(?<![^\W_]){re.escape(point.code)}(?![^\W_])", name, re.IGNORECASE)
         ]
         # And a code is no rival to a longer one that holds it, as R1 to R1-E.
         named = [
@@ -132,6 +134,16 @@ class _Reader:
                 one is not other and one.code.casefold() in other.code.casefold() for other in named
             )
         ]
+        if chosen := [point for point in self.points if point.pk == self.chosen]:
+            if named and chosen[0] not in named:
+                raise Refused(
+                    Text(
+                        "Its name says {named}, but {chosen} was chosen.",
+                        named=named[0].code,
+                        chosen=chosen[0].code,
+                    )
+                )
+            return chosen[0]
         if len(named) != 1:
             raise Refused(
                 Text(
@@ -145,22 +157,25 @@ class _Reader:
         report.point = point.code
         with attachments.opened(attachment) as file:
             hours = read_hours(file.read(LARGEST_CURVE_MB * 2**20 + 1), self.convention)
-        report.remarks = [problem.text for problem in hours.remarks]
+        if mismatch := unit_mismatch(hours.unit, self.unit):
+            raise Refused(mismatch)
         first = hour_number(contract.starts)
-        end = hour_number(contract.ends + timedelta(1)) if contract.ends else None
+        end = hour_number(min(contract.ends or date.max, timezone.localdate()) + timedelta(1))
         with localcontext(prec=60):
             values = {
                 hour: value.scaleb(UNITS[self.unit])
                 for hour, value in hours.values.items()
-                if hour >= first and (end is None or hour < end)
+                if first <= hour < end
             }
         if not values:
             raise Refused(Text("The file has no whole hour within the contract's dates."))
+        report.remarks = [each.text for each in hours.remarks if each.cause is not NO_READINGS]
+        report.remarks += _gaps(values, first, end)
         if outside := len(hours.values) - len(values):
             report.remarks.insert(
                 0,
                 Text(
-                    "Hours outside the contract's dates, which are left out: {count}.",
+                    "Hours outside the contract's dates or in the future, which are left out: {count}.",
                     count=Decimal(outside),
                 ),
             )
@@ -180,6 +195,17 @@ class _Reader:
             )
         seen |= values
         return point, values
+
+
+def _gaps(values: Mapping[int, Decimal], first: int, end: int) -> list[Text]:
+    """In the file's months, as far as the contract runs."""
+    start, after = map(
+        hour_number, whole_months(*(hour_start(hour).date() for hour in (min(values), max(values))))
+    )
+    absent = set(range(max(start, first), min(after, end))) - values.keys()
+    return [
+        Problem(hours_title(*run), NO_READINGS).text for run in islice(runs(absent), MOST_PROBLEMS)
+    ]
 
 
 def store(point: Point, values: Mapping[int, Decimal]) -> tuple[int, int]:

@@ -177,7 +177,7 @@ class UserAdmin(AuditedAdmin[User], auth_admin.UserAdmin):  # type: ignore[type-
 
     @admin.action(description=_("Remove the second factor, for a lost phone"))
     def remove_second_factor(self, request: HttpRequest, users: Iterable[User]) -> None:
-        if request.user in users:
+        if any(user == request.user for user in users):
             self.message_user(
                 request,
                 gettext("Change your own second factor under Your account."),

@@ -21,6 +21,7 @@ class Hours:
     # By `hour_number`. An hour that lacks one of its quarters is left out.
     values: dict[int, Decimal]
     remarks: list[Problem]
+    unit: str
 
 
 def read_hours(content: bytes, convention: Convention | None = None) -> Hours:
@@ -36,7 +37,7 @@ def read_hours(content: bytes, convention: Convention | None = None) -> Hours:
             if len(given) >= found.per_hour:
                 whole.add(str(hour))
     sums, remarks = summed(found, rows, convention, fallback)
-    return Hours({int(hour): sums[hour] for hour in whole}, remarks)
+    return Hours({int(hour): sums[hour] for hour in whole}, remarks, found.unit)
 
 
 def _hours_of(day: date, parts: list[Row], found: Sorted) -> Iterator[Row]:

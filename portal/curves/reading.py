@@ -39,6 +39,7 @@ _NO_CURVE = Text(
 class Curve:
     sums: dict[Period, Decimal]
     remarks: list[Problem]
+    unit: str = ""
 
     @property
     def months(self) -> dict[str, dict[str, Decimal]]:
@@ -53,7 +54,15 @@ def read_curve(
 ) -> Curve:
     """Raises `BadInput` if the sums would be in doubt. `convention` is for numbers such as 1.234."""
     found, rows, fallback = sort_file(content, calendar)
-    return Curve(*summed(found, rows, convention, fallback))
+    return Curve(*summed(found, rows, convention, fallback), found.unit)
+
+
+def unit_mismatch(named: str, chosen: str) -> Text | None:
+    if named and chosen and named != chosen:
+        return Text(
+            "The file's heading says {named}, but {chosen} was chosen.", named=named, chosen=chosen
+        )
+    return None
 
 
 def sort_file(
@@ -78,7 +87,19 @@ def sort_file(
     except csv.Error:  # A field past the module's limit on length.
         raise BadInput.because(OPEN_QUOTE) from None
     fallback = Convention.ITALIAN if is_daily or separator == ";" else None
-    if _POWER.search(str(list(islice(rows, index + is_daily)))):
+    heading = str(list(islice(rows, index + is_daily)))
+    if (
+        len(
+            named := [
+                unit
+                for unit in UNITS
+                if re.search(rf"(?<![a-z]){unit}(?![a-z])", heading, re.IGNORECASE)
+            ]
+        )
+        == 1
+    ):
+        found.unit = named[0]
+    if _POWER.search(heading):
         found.remarks.insert(
             0,
             Problem(

@@ -18,6 +18,7 @@ FIRST_YEAR, LAST_YEAR = 2000, 2099
 DIFFERENT_REPEAT = Text(
     "It repeats an earlier line with other figures. Keep the right one, and put each meter in a file of its own."
 )
+NO_READINGS = Text("There are no readings.")
 SAME_REPEAT = Text("It repeats an earlier line, and is counted once.")
 
 
@@ -33,6 +34,8 @@ class Sorted:
     by_slot: dict[int, Reading] = field(default_factory=dict)
     by_day: dict[date, list[Row]] = field(default_factory=dict)
     per_hour: int = 1
+    # The unit of energy that its heading names, if it names one.
+    unit: str = ""
 
 
 def packed(readings: Row) -> Row:
@@ -52,7 +55,7 @@ def place(index: int) -> Text:
 
 
 def gap(first: str, last: str) -> Problem:
-    return Problem(first if first == last else f"{first} – {last}", Text("There are no readings."))
+    return Problem(first if first == last else f"{first} – {last}", NO_READINGS)
 
 
 def runs(numbers: Iterable[int], step: int = 1) -> Iterator[tuple[int, int]]:

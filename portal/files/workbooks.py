@@ -30,10 +30,10 @@ class _Parser(WorkSheetParser):
         return super().parse_cell(element) | {"formula": element.find(FORMULA_TAG) is not None}
 
 
-def workbook_lines(content: bytes) -> Iterator[Line]:
+def workbook_lines(content: bytes, most_unpacked_mb: int = LARGEST_UNPACKED_MB) -> Iterator[Line]:
     """The rows that hold anything, sheet after sheet, hidden ones too."""
     archive = open_archive(
-        BytesIO(content), most_members=_MOST_PARTS, most_unpacked_mb=LARGEST_UNPACKED_MB
+        BytesIO(content), most_members=_MOST_PARTS, most_unpacked_mb=most_unpacked_mb
     )
     _refuse_other_archives(archive)
     try:

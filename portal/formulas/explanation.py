@@ -9,6 +9,8 @@ from portal.formulas.terms import Figure, Input, Op, Term, operands_in_force, wa
 from portal.text import Text
 from portal.units import Unit
 
+_DECIMALS_SHOWN = {Unit.EURO: 2, Unit.KWH: 2}
+
 
 @dataclass(frozen=True)
 class Origin:
@@ -108,7 +110,7 @@ def _shown(term: Figure | Input) -> str:
     if isinstance(term, Input):
         text = term.unit.spell(term.value)
         return str(Text("{value} (blank)", value=text)) if term.blank else text
-    return term.unit.spell(term.value, most=2 if term.unit is Unit.EURO else 6)
+    return term.unit.spell(term.value, most=_DECIMALS_SHOWN.get(term.unit, 6))
 
 
 def _unrounded(term: Figure) -> str:

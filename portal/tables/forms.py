@@ -108,7 +108,7 @@ class PublishForm(ClosingForm, SourceForm):
 
     def __init__(self, workspace: PublishedWorkspace, *args: Any, **kwargs: Any) -> None:
         super().__init__(workspace, *args, **kwargs)
-        if current := workspace.in_force:
+        if current := workspace.publication:
             self.initial.update(legal_source=current.legal_source, invented=current.invented)
         self.fields["reason"].required = workspace.needs_reason
 

@@ -137,7 +137,7 @@ def _read_spot(
 ) -> None:
     address = spot.cell.address
     try:
-        value = _value(spot.line.entries.get(spot.column, ""), spot.cell.column, convention)
+        value = entry_value(spot.line.entries.get(spot.column, ""), spot.cell.column, convention)
         first = first_spots.setdefault(address, spot)
         if reading.values.setdefault(address, value) != value:
             raise Refused(
@@ -152,7 +152,7 @@ def _read_spot(
         reading.needs_convention |= isinstance(refusal, Ambiguous)
 
 
-def _value(entry: Entry, column: Column, convention: Convention | None) -> Decimal | None:
+def entry_value(entry: Entry, column: Column, convention: Convention | None) -> Decimal | None:
     if isinstance(entry, str):
         return parse_cell(entry, column, convention)
     if isinstance(entry, Uncalculated):

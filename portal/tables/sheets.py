@@ -39,7 +39,8 @@ def write_tables(
 
 def _write_grid(sheet: Sheet, table: Table, values: Mapping[str, Number]) -> dict[str, SheetCell]:
     headings = [
-        f"{column.label}\n{column.symbol} ({column.unit.label})" for column in table.columns
+        f"{column.label}\n{column.symbol} ({column.unit.label})".removesuffix(" ()")
+        for column in table.columns
     ]
     _write_headings(sheet, table.row_heading, headings, [column.key for column in table.columns])
     placed = {}
@@ -70,7 +71,9 @@ def _write_list(sheet: Sheet, table: Table, values: Mapping[str, Number]) -> dic
         sheet.add([column.label])
         sheet.put(2, cell.address, Style.CODE)
         placed[cell.address] = _write_value(sheet, _FIRST_VALUE_COLUMN, cell, values)
-        sheet.put(_FIRST_VALUE_COLUMN + 1, f" {column.symbol} ({unit})", Style.NOTE)
+        sheet.put(
+            _FIRST_VALUE_COLUMN + 1, f" {column.symbol} ({unit})".removesuffix(" ()"), Style.NOTE
+        )
     return placed
 
 

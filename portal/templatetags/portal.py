@@ -1,6 +1,7 @@
 """Tags and filters that every template has."""
 
 import re
+from fractions import Fraction
 
 from django import template
 from django.templatetags.static import static
@@ -9,7 +10,7 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
 from portal import __version__
-from portal.exact import Number
+from portal.exact import Number, round_half_away
 from portal.tables.workspace import Workspace
 from portal.text import spell
 from portal.units import euro, measured, unsigned_euro
@@ -26,6 +27,16 @@ for spelling in (euro, unsigned_euro, measured):
 @register.filter
 def number(value: Number | None) -> str:
     return "—" if value is None else spell(value, most=6)
+
+
+@register.filter
+def fixed(value: float | None, places: int) -> str:
+    """For the results of a load flow, which are not exact."""
+    return (
+        "—"
+        if value is None
+        else spell(round_half_away(Fraction(value), places), least=places).replace("-", "−")
+    )
 
 
 @register.filter

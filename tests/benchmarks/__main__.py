@@ -5,7 +5,7 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-NAMES = ["campaign", "curves", "load", "losses", "offers", "wheeling"]
+NAMES = ["campaign", "curves", "grids", "load", "losses", "offers", "wheeling"]
 
 for name in sys.argv[1:] or NAMES:
     print(f"== {name}")

@@ -24,6 +24,7 @@ MUST_REACH = {
         "password",
         "access:second-factor",
         "tokens:list",
+        "grids:study",
         "wheeling:document",
         "wheeling:readings",
         "wheeling:change",

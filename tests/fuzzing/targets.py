@@ -1,11 +1,18 @@
 """Each reader with sound files to start from. It may refuse whatever it is fed, but only with a message."""
 
+import json
 import zipfile
 from contextlib import suppress
 from functools import cache
 from io import BytesIO
 
+import msgspec
+
+from equalization.grids.presentation import Report
 from equalization.rules.case import Case
+from equalization.rules.grids import examples
+from equalization.rules.grids.reading import read_network
+from equalization.rules.grids.solving import solve
 from equalization.rules.periods import period_of
 from equalization.rules.settlement import settle
 from equalization.rules.wheeling import replay
@@ -96,6 +103,16 @@ def wheeling_case(content):
         replay.compute(replay.read_case(content)).figures()
 
 
+def network(content):
+    try:
+        summary, details = solve(read_network(content))
+    except (BadInput, Refused) as error:
+        storable(error)
+    else:
+        json.dumps(msgspec.to_builtins([summary, details]), allow_nan=False)
+        storable(summary.figures(), Report(summary, details).charts)
+
+
 def _zipped(content):
     packed = BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -124,5 +141,8 @@ TARGETS = {
         f"Giorno;{_HOURS}\n31/03/2019{';0,25' * 24}\n01/04/2019{';1' * 24}\n".encode(),
     ],
     wheeling_case: lambda: [(ROOT / "tests/equalization/wheeling/cases/surplus.json").read_bytes()],
+    network: lambda: [
+        make("Rete", 6).to_bytes() for make in (examples.low_voltage, examples.medium_voltage)
+    ],
     case: lambda: [cases.path_of("2024-one-class").read_bytes()],
 }

@@ -38,12 +38,28 @@ class Outage:
     # Without a figure, all of the committed power was lost.
     kw: Decimal | None = None
 
-    def period(self, restart_minutes: int) -> tuple[datetime, datetime] | None:
-        """With the generator's restart (7.3). None if it is too short to count (7.1, 7.2)."""
-        start, end = self.start.astimezone(UTC), self.end.astimezone(UTC)
-        if self.cause == Cause.TRIP:
-            return start, end + timedelta(minutes=restart_minutes)
-        return (start, end) if end - start > SHORTEST_OUTAGE else None
+    def period(self, restart_minutes: int) -> tuple[datetime, datetime]:
+        """With the generator's restart (7.3)."""
+        restart = timedelta(minutes=restart_minutes if self.cause == Cause.TRIP else 0)
+        return self.start.astimezone(UTC), self.end.astimezone(UTC) + restart
+
+
+def counting(outages: Sequence[Outage]) -> list[Outage]:
+    """A point's trips, and its reductions that last over three minutes, alone or one after another (7.1, 7.2)."""
+    spells: list[tuple[datetime, datetime, list[Outage]]] = []
+    for outage in sorted(outages, key=lambda each: each.period(0)):
+        start, end = outage.period(0)
+        if spells and start <= spells[-1][1]:
+            first, last, earlier = spells.pop()
+            spells.append((first, max(last, end), [*earlier, outage]))
+        else:
+            spells.append((start, end, [outage]))
+    return [
+        each
+        for start, end, parts in spells
+        for each in parts
+        if end - start > SHORTEST_OUTAGE or each.cause == Cause.TRIP
+    ]
 
 
 @dataclass(frozen=True)

@@ -86,7 +86,7 @@ class Meter:
         committed, peak, energy = self.committed[band], ZERO, ZERO
         for start, end in pairwise(sorted({moment for spell in spells for moment in spell[:2]})):
             lost = (
-                committed if kw is None else Fraction(kw)
+                committed if kw is None else Fraction(kw) * self.share[band]
                 for first, last, kw in spells
                 if first <= start < last
             )
@@ -96,7 +96,8 @@ class Meter:
             sum(Fraction(readings[at]) for readings in self.site.emergency.values())
             * self.share[band]
         )
-        return Reduction(max(peak - spare, ZERO), max(energy - spare, ZERO))
+        left = max(energy - spare, ZERO)
+        return Reduction(peak * left / energy if energy else ZERO, left)
 
     @property
     def net_of_toll(self) -> Fraction:

@@ -9,7 +9,7 @@ from typing import Annotated, Literal, Self
 import msgspec
 from msgspec import Meta, Struct
 
-from equalization.rules.wheeling.contract import EMERGENCY, Contract, Path, Point
+from equalization.rules.wheeling.contract import EMERGENCY, Contract, Path, Point, counting
 from equalization.rules.wheeling.parameters import BANDS, RATES, YEARS, bands_between
 from portal.curves.bands import hour_number, hour_start
 from portal.errors import BadInput, Refused, excerpt
@@ -152,7 +152,9 @@ def month_case(
         )
         start_up = [(first, end) for first, end in spans if first < end]
         so_far = carried.get(point.code, (0, 0)) if start_up else (0, 0)
-        periods = ((outage.period(point.restart_minutes), outage.kw) for outage in point.outages)
+        periods = (
+            (outage.period(point.restart_minutes), outage.kw) for outage in counting(point.outages)
+        )
         return Site(
             point.code,
             point.name,
@@ -169,9 +171,7 @@ def month_case(
             [
                 Cut(*period, kw)
                 for period, kw in periods
-                if period
-                and period[0] < hour_start(hours.stop)
-                and period[1] > hour_start(hours.start)
+                if period[0] < hour_start(hours.stop) and period[1] > hour_start(hours.start)
             ],
             [readings[point.code][hour] for hour in hours],
             {

@@ -24,7 +24,7 @@ BIMESTER_ROWS = tuple(
 )
 _SEASONS = ("1", "2", "3")
 _NO_HELP = Text.verbatim("")
-_HIGHEST_USUAL_PRICE = 100
+_LOWEST_USUAL_PRICE, _HIGHEST_USUAL_PRICE = 1, 100
 
 
 def _cents(key: str, label: Text, symbol: str, help: Text = _NO_HELP) -> Column:
@@ -180,11 +180,14 @@ def impossible(values: Values) -> Iterator[tuple[str, Text]]:
 
 
 def check_parameters(values: Values) -> list[Finding]:
-    too_high = Text("This is far above the usual size. It is in euro cents for one kWh.")
+    odd = Text(
+        "This is far from the usual size. It is in euro cents for one kWh. Leave blank what is not known yet."
+    )
     return [error("impossible", [address], cause) for address, cause in impossible(values)] + [
-        warning("price_too_large", [address], too_high)
+        warning("unusual_price", [address], odd)
         for address, value in values.items()
-        if address.startswith(("price.", "rate.")) and value > _HIGHEST_USUAL_PRICE
+        if (address.startswith(("price.", "rate.")) and value > _HIGHEST_USUAL_PRICE)
+        or (address.startswith("price.") and value < _LOWEST_USUAL_PRICE)
     ]
 
 

@@ -66,6 +66,7 @@ class _Paths:
     def __init__(self, case: MonthCase, meters: Sequence[Meter]) -> None:
         self._recorded = {(path.delivery, path.redelivery): path for path in case.paths}
         self._committed: defaultdict[tuple[str, str], Fraction] = defaultdict(Fraction)
+        self._count = Counter(meter.site.side for meter in meters)
         # By hour: the redelivery points that overrun in start-up.
         self._overrunning = defaultdict(list)
         for meter in meters:
@@ -98,4 +99,5 @@ class _Paths:
 
     def _part(self, meter: Meter, at: int) -> Fraction:
         band = meter.bands[at]
-        return meter.committed[band] / (self._committed[meter.site.side, band] or 1)
+        whole = self._committed[meter.site.side, band]
+        return meter.committed[band] / whole if whole else Fraction(1, self._count[meter.site.side])

@@ -1,5 +1,6 @@
 """A statement or a reconciliation: its page and its downloads."""
 
+from datetime import date
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +11,7 @@ from django.utils.text import slugify
 from equalization.rules.wheeling.reconciliation import Reconciliation
 from equalization.rules.wheeling.replay import read_case
 from equalization.rules.wheeling.statement import LINES, Statement
-from equalization.wheeling import exports, presentation
+from equalization.wheeling import exports, presentation, terms
 from equalization.wheeling.models import Document
 from equalization.wheeling.parameters import ParameterWorkspace
 from equalization.wheeling.titles import hours_title
@@ -48,6 +49,10 @@ class DocumentView(DocumentPage):
             "document": document,
             "year": document.year,
             "versions": versions,
+            "is_outside": document.is_statement
+            and not terms.for_rules(self.contract, []).days_in(
+                date(document.year, document.month, 1)
+            ),
             "is_replaced": versions[-1] != document,
         }
         if isinstance(worked, Reconciliation):

@@ -336,6 +336,7 @@ def test_curves_of_several_meters_add_up_and_a_copy_counts_once(world, clerk, dr
     }
     url = upload(clerk, draft, files, unit="MWh")
     assert "It is a copy of a.csv" in text_of(clerk.get(url))
+    assert "heading says kWh, but MWh was chosen" in text_of(clerk.get(url))
     assert "Confirm that you have read" in apply(clerk, draft, url)
     apply(clerk, draft, url, consents="on")
     assert (draft.values[f"01.F1.{SOUTH}"], draft.values[f"02.F1.{SOUTH}"]) == (242 * 3000, 7)

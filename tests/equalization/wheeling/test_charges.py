@@ -333,3 +333,35 @@ def test_a_missing_rate_is_named_and_never_taken_for_zero():
         bill(Contract("C", JANUARY, [customer()]), 2001, parameters, lambda month: readings)
     )
     assert str(held.reason) == "The Cassa has yet to publish: Power rates: F1, Redelivery point."
+
+
+def test_7_1_stages_of_one_outage_count_together_for_the_three_minutes():
+    stages = [
+        Outage(Cause.FAULT, at(10), at(10, 2), Decimal(10)),
+        Outage(Cause.FAULT, at(10, 2), at(10, 4)),
+    ]
+    assert charges([plant(outages=stages)], {"D": 0})["D"]["outages"] == "-100.00"
+
+
+def test_12_3_the_power_lost_at_a_shared_point_is_shared():
+    point = customer(
+        sharings=[(JANUARY, Sharing(1, Decimal(100)))],
+        outages=[Outage(Cause.FAULT, at(8), at(9), Decimal(100))],
+    )
+    assert charges([point], {"R": 0})["R"]["outages"] == "-50.00"
+
+
+def test_13_1_an_outage_that_the_emergency_point_makes_good_earns_nothing():
+    points = [
+        customer(outages=[Outage(Cause.FAULT, at(10), at(10, 30))]),
+        Point("E", "emergency", main_point="R"),
+    ]
+    assert charges(points, {"R": 50}, {"E": {10: 50}})["R"]["outages"] == "0.00"
+
+
+def test_8_5_also_follows_a_point_with_no_commitment_in_the_band():
+    idle = customer(commitments=[(JANUARY, flat(100) | {"F1": Decimal(0)})], is_first_contract=True)
+    assert (
+        charges([plant(), idle], {"D": 100, "R": 0}, {"D": {0: 110}, "R": {0: 10}})["D"]["start_up"]
+        == "250.00"
+    )

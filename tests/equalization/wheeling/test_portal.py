@@ -19,7 +19,7 @@ from tests.support import wheeling
 from tests.support.pages import downloaded, named_cell, open_workbook, pdf_text, rows_of, text_of
 from tests.support.programs import through_libreoffice
 from tests.support.wheeling import curve, hours_of
-from tests.support.world import run_jobs
+from tests.support.world import publish, run_jobs
 
 STATEMENT, RECONCILIATION = "wheeling-statement", "wheeling"
 
@@ -99,7 +99,7 @@ def test_missing_and_duplicate_hours_are_reported_and_a_later_file_fills_the_gap
         "other.csv": curve(1),
     }
     page = report(clerk, wheeling.upload(world, contract, files))
-    assert "02/01/2001 06:00 – 02/01/2001 08:00: There are no readings" in page
+    assert "02/01/2001 06:00 – 09:00: There are no readings" in page
     assert "line 1414: It repeats an earlier line, and is counted once" in page
     assert (
         "R · Nothing of this file was stored. line 1417: It repeats an earlier line with other figures"
@@ -116,10 +116,7 @@ def test_missing_and_duplicate_hours_are_reported_and_a_later_file_fills_the_gap
     upload = wheeling.upload(
         world, contract, {"stima.csv": patch}, point=contract.points.get(code="D"), unit="MWh"
     )
-    assert (
-        "New hours: 3. Hours with a new figure: 1. Hours outside the contract's dates, which are left out: 1"
-        in report(clerk, upload)
-    )
+    assert "New hours: 3. Hours with a new figure: 1." in report(clerk, upload)
     values = contract.points.get(code="D").readings.get(month="2001-01-01").values
     assert (len(values), values[gap[0]], values[gap[-1] + 1]) == (744, 200, 100)
 
@@ -302,3 +299,24 @@ def test_a_new_years_parameters_start_from_the_last_without_its_prices(world, as
         each.cells
         for each in draft.check({"hour.00.rest": Decimal(5), "month.01.season": Decimal(3)})
     ] == [("hour.00.rest",)]
+
+
+def test_a_file_that_contradicts_the_chosen_unit_or_point_is_refused(world, clerk):
+    contract = wheeling.contract_of(world)
+    files = {"R.csv": "Data;Energia (MWh)\n" + curve("0,9"), "D.csv": curve(1)}
+    page = report(
+        clerk, wheeling.upload(world, contract, files, point=contract.points.get(code="R"))
+    )
+    assert "heading says MWh, but kWh was chosen" in page
+    assert "Its name says D, but R was chosen" in page
+
+
+def test_a_year_copied_from_an_invented_one_is_offered_as_invented(world, as_user):
+    publish(ParameterWorkspace.open_for(2001, world.analyst), wheeling.PARAMETERS, invented=True)
+    draft = ParameterWorkspace.open_for(2002, world.analyst)
+    assert (
+        as_user(world.analyst).get(draft.url("close")).context["form"].initial["invented"] is True
+    )
+    assert [each.code for each in draft.check({"price.1.ct": Decimal("0.041")})] == [
+        "unusual_price"
+    ]

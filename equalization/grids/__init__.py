@@ -1,0 +1,1 @@
+"""A distributor's own load-flow studies."""

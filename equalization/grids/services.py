@@ -1,0 +1,112 @@
+import hashlib
+import zlib
+from collections.abc import Mapping
+from importlib.metadata import version
+from pathlib import PurePath
+from typing import IO
+
+import msgspec
+from django.db import transaction
+
+from equalization.grids.models import Result, Study
+from equalization.rules.grids.reading import LARGEST_FILE_MB, read_network
+from portal import __version__
+from portal.companies import audit
+from portal.companies.models import Company, User
+from portal.errors import BadInput, Problem, Refused
+from portal.jobs import attachments
+from portal.jobs.running import Run
+from portal.jobs.services import enqueue
+from portal.text import Text
+
+SOLVE = "grids.solve"
+
+
+def software() -> str:
+    return f"Perequa {__version__}, power-grid-model {version('power-grid-model')}"
+
+
+@transaction.atomic
+def receive(company: Company, filename: str, file: IO[bytes], user: User) -> Study:
+    job = enqueue(SOLVE, user=user, company=company)
+    attachments.attach(job, filename, file)
+    study = Study.objects.create(company=company, job=job, name=PurePath(filename).stem)
+    audit.record(
+        user,
+        "grids.uploaded",
+        study,
+        Text("Uploaded a network: {name}", name=filename),
+        company=company,
+    )
+    return study
+
+
+def _as_text(place: str | Text) -> Text:
+    return place if isinstance(place, Text) else Text.verbatim(place)
+
+
+def run(attempt: Run) -> None:
+    # Here, so that only a process that solves a network pays for loading NumPy.
+    from equalization.rules.grids.solving import solve
+
+    study = Study.objects.get(job=attempt.job)
+    with attachments.opened(attempt.job.attachments.get()) as file:
+        content = file.read(LARGEST_FILE_MB * 2**20 + 1)
+    try:
+        network = read_network(content, lambda: attempt.report(0, 0))
+        summary, details = solve(network, attempt.report)
+    except (BadInput, Refused) as error:  # Trying again would not help, so the job itself is done.
+        problems = error.problems if isinstance(error, BadInput) else [Problem("", error.reason)]
+        study.stored_problems = [
+            [_as_text(each.place).to_json(), each.cause.to_json()] for each in problems
+        ]
+        with attempt.finishing():
+            study.save()
+        return
+    case_file = network.to_bytes()
+    study.name, study.density, study.corrections = (
+        network.name or study.name,
+        network.density or "",
+        network.corrections,
+    )
+    with attempt.finishing():
+        study.save()
+        Result.objects.create(
+            study=study,
+            packed_case=zlib.compress(case_file, 1),
+            case_sha256=hashlib.sha256(case_file).hexdigest(),
+            stored_summary=msgspec.to_builtins(summary),
+            stored_details=msgspec.json.encode(details).decode(),
+            software_version=software(),
+        )
+
+
+@transaction.atomic
+def adjust(
+    study: Study,
+    user: User,
+    *,
+    name: str,
+    density: str,
+    corrections: Mapping[str, float],
+    left_out: bool,
+) -> None:
+    study.name, study.density, study.corrections, study.left_out = (
+        name,
+        density,
+        dict(corrections),
+        left_out,
+    )
+    study.save()
+    state = ", ".join(
+        f"{key}={value}"
+        for key, value in {"density": density, **corrections, "left_out": left_out}.items()
+    )
+    audit.record(
+        user,
+        "grids.adjusted",
+        study,
+        Text("Changed {what}", what=name),
+        company=study.company,
+        reason=state,
+    )

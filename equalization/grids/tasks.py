@@ -1,0 +1,4 @@
+from equalization.grids import services
+from portal.jobs.running import handles
+
+handles(services.SOLVE)(services.run)

@@ -1,0 +1,28 @@
+from collections.abc import Callable
+
+from equalization.rules.grids.case_file import draft_from_json
+from equalization.rules.grids.checks import finish
+from equalization.rules.grids.network import Network
+from equalization.rules.grids.sheets import draft_from_workbook
+from portal.errors import BadInput
+from portal.files.decoding import decode
+from portal.files.documents import parse_json
+from portal.files.formats import is_zip, refuse_oversize, refuse_unreadable
+from portal.text import Text
+
+LARGEST_FILE_MB = 50
+
+
+def read_network(content: bytes, heartbeat: Callable[[], None] = lambda: None) -> Network:
+    """A workbook or a case file. Raises `BadInput` with every problem."""
+    refuse_oversize(len(content), LARGEST_FILE_MB)
+    if is_zip(content):
+        return finish(draft_from_workbook(content, heartbeat))
+    refuse_unreadable(content)
+    if "{" not in decode(content)[:2000]:
+        raise BadInput.because(
+            Text(
+                "A network is a workbook (.xlsx) or a case file (.json). A CSV file holds only one of its tables."
+            )
+        )
+    return finish(draft_from_json(parse_json(content, LARGEST_FILE_MB)))

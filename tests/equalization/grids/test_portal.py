@@ -1,0 +1,86 @@
+from io import StringIO
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import call_command
+
+from equalization.grids import classes
+from equalization.grids.models import Study
+from tests.support.grids import line, load, study_of, two_nodes
+from tests.support.pages import downloaded, open_workbook, rows_of, text_of
+from tests.support.programs import through_libreoffice
+from tests.support.world import run_jobs
+
+
+@pytest.fixture
+def clerk(world, as_user):
+    return as_user(world.clerk)
+
+
+def test_the_filled_example_goes_from_its_download_to_a_result(world, clerk):
+    assert "No network has been uploaded" in text_of(clerk.get("/grids/"))
+    example = SimpleUploadedFile("mia.xlsx", downloaded(clerk.get("/grids/example.xlsx")))
+    url = clerk.post("/grids/", {"networks": example, "company": world.company.pk}).url
+    assert "Waiting for a worker" in text_of(clerk.get(url))
+    run_jobs()
+    page = text_of(clerk.get(url))
+    assert "BT · Low concentration · 20 kV · 160 kVA · Procedure C′: 72 points, unbalanced" in page
+    assert "2.96% 160 kVA: 2.61% 2.6%" in page
+    assert "Mean losses, by point" in page
+    call_command("verify", stdout=(printed := StringIO()))
+    assert "Load flow: 1 checked" in printed.getvalue()
+
+
+def test_a_study_sets_its_class_and_corrections_and_exports_them(world, clerk, tmp_path):
+    # The far end has 9,898.98 V, so 1 Ω loses 10.205 kW of 1,000.
+    url = f"/grids/{study_of(world, two_nodes()).pk}/"
+    assert "MV lines 89,397 0 1.02% 1.42% +0.40 — 1.2%" in text_of(clerk.get(url))
+    page = text_of(
+        clerk.post(url, {"name": "=Rete", "density": "low", "mv_lines": "0.1"}, follow=True)
+    )
+    assert "1.02% 1.12% +0.10 2.27% 1.2%" in page
+    (path := tmp_path / "study.xlsx").write_bytes(downloaded(clerk.get(f"{url}result.xlsx")))
+    book = open_workbook(through_libreoffice([path], tmp_path)[0].read_bytes(), data_only=True)
+    (row,) = (row for row in rows_of(book["Summary"]) if row[:1] == ["MV lines"])
+    assert row[4:] == pytest.approx([1.0205, 0.1, 1.1205, 2.27, 1.2], abs=1e-4)
+    assert book["Summary"]["A1"].value.startswith("=Rete")
+    assert rows_of(book["Nodes"])[-1][:3] == ["b", 10, pytest.approx(0.989898)]
+
+
+def test_a_file_with_errors_shows_them_all(world, clerk):
+    study = study_of(world, two_nodes(lines=[line(to="x")], loads=[load(curve="<b>")]))
+    page = text_of(clerk.get(f"/grids/{study.pk}/"))
+    assert all(
+        words in page for words in ("There is no node “x”", "An island", "There is no curve “<b>”")
+    )
+    assert clerk.get(f"/grids/{study.pk}/result.xlsx").status_code == 404
+
+
+def test_networks_aggregate_by_class_weighted_by_energy(world, clerk):
+    def network(name, times=1, **others):
+        return study_of(
+            world,
+            two_nodes(name=name, density="low", loads=[load(annual_kwh=8_760_000 * times)])
+            | others,
+        )
+
+    network("Uno", 9)
+    network("uno")
+    network("Due", 3, corrections={"mv_lines": 0})
+    network("Altra", density="high")
+    broken = network("Tre", hours=[8750, 10], curves={"flat": [1, 100]})
+    high, low = classes.by_class(Study.objects.visible_to(world.clerk))
+    (factor,) = low.factors
+    # 10.205 kW on 1,000 and 95.842 on 3,000; and a correction of 0.40 on a quarter of the energy.
+    assert (len(high.studies), factor.plain, factor.correction) == (
+        1,
+        pytest.approx(106.047 / 40, abs=1e-4),
+        pytest.approx(0.1),
+    )
+    page = text_of(clerk.get("/grids/"))
+    assert ("Tre Incomplete" in page, "Uno Replaced" in page) == (True, True)
+    assert ["Due, uno"] in rows_of(
+        open_workbook(downloaded(clerk.get("/grids/classes.xlsx")))["Summary"]
+    )
+    page = text_of(clerk.get(f"/grids/{broken.pk}/"))
+    assert ("does not converge at point 2" in page, "Mean losses" in page) == (True, False)
