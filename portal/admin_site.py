@@ -12,6 +12,10 @@ from django.utils.translation import gettext_noop
 # Django's Italian puts a masculine article before any noun. The catalog rewords these.
 gettext_noop("The {name} “{obj}” was added successfully.")
 gettext_noop("The {name} “{obj}” was changed successfully.")
+# And it lacks these.
+gettext_noop("Model name")
+gettext_noop("Add link")
+gettext_noop("Change or view list link")
 
 
 class AdminSite(admin.AdminSite):

@@ -7,6 +7,7 @@ from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
 from io import BytesIO
+from textwrap import wrap
 
 from openpyxl import Workbook
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, Cell
@@ -166,7 +167,7 @@ class Sheet:
             elif column - 1 in numbers:
                 cell.alignment = Alignment("left", "center", wrap_text=True, indent=1)
         lines = max(
-            sum(len(line) // (width - 1) + 1 for line in str(label or "").split("\n"))
+            sum(len(wrap(line, width - 1)) or 1 for line in str(label or "").split("\n"))
             for label, width in zip(labels, self.widths, strict=False)
         )
         self.worksheet.row_dimensions[self.row].height = lines * _LINE_HEIGHT + 4

@@ -6,6 +6,7 @@ from django.urls import reverse
 
 from equalization.campaign.overview import Overview
 from equalization.deadlines.models import Calendar
+from equalization.declarations.selectors import submissions_of
 from equalization.ledger.models import Entry
 from equalization.ledger.selectors import items
 from equalization.rules.periods import YEARS
@@ -28,6 +29,11 @@ def remind(
             year=calendar.year,
             day=day,
         )
+        if submissions_of(calendar.year).filter(version__dossier__company=company).exists():
+            summary = Text(
+                "The declaration for {year} was returned, and has not been submitted again",
+                year=calendar.year,
+            )
     notify_staff(
         company,
         summary,

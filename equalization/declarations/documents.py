@@ -94,7 +94,7 @@ def statement(submission: Submission, result: Result) -> bytes:
     for outcome in settlement.waiting:
         document.alert(Text("{code} waits for tariffs", code=outcome.code))
     if entries := list(result.entries.exclude(amount=0)):
-        document.heading(Text("Booked"))
+        document.heading(Text("Booked items"))
         lines = [
             (
                 entry.title,

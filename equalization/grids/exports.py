@@ -11,7 +11,7 @@ from portal.formulas.workbook import CalculationBook, Facts
 from portal.spreadsheets import Content, Formula, Sheet, Style
 from portal.text import Text
 
-_WIDTHS = (34, *[16] * 9)
+_WIDTHS = (34, *[18] * 9)
 _FACTOR_HEADINGS = [
     Text("Element"),
     Text("Supplied (kWh)"),
@@ -32,9 +32,7 @@ def _row(sheet: Sheet, contents: Sequence[Content | float], style: Style = Style
     )
     for cell, content in zip(cells, contents, strict=True):
         if isinstance(content, float | Formula):
-            cell.number_format = (
-                "#,##0" if isinstance(content, float) and abs(content) >= 10_000 else "#,##0.000"
-            )
+            cell.number_format = "#,##0.000"
 
 
 def _factors(sheet: Sheet, factors: Sequence[Factor]) -> None:
@@ -63,7 +61,7 @@ def study_workbook(
         book.summary.paragraph(str(line))
     book.summary.skip()
     _factors(book.summary, factors)
-    book.add_foot(facts, [ABOUT_CORRECTIONS, SOURCE])
+    book.add_foot(facts, report.notes)
 
     def table(title: Text, headings: Sequence[Text], texts: int) -> Sheet:
         """The first `texts` columns are not numbers."""

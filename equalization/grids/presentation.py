@@ -20,6 +20,7 @@ ABOUT_CORRECTIONS = Text(
     "Table 2 gives only each element's whole correction. By paragraph 5.6 parts of it apply only with standard profiles or an estimated low-voltage load, so a study on measured curves may set its own."
 )
 _WORST_SHOWN, _RUNS_NAMED = 10, 40
+_HIGHEST_USUAL_PERCENT = 20
 _LOWEST_SOUND_PU, _HIGHEST_SOUND_PU = 0.9, 1.1
 
 
@@ -70,6 +71,10 @@ class Report:
     @property
     def warnings(self) -> Iterator[Text]:
         nodes, branches = self.details.nodes, self.details.branches
+        if self.summary.loss_percent > _HIGHEST_USUAL_PERCENT:
+            yield Text(
+                "These losses are far above any standard. Check the units of the energies and the lengths."
+            )
         if count := sum(
             each.lowest_pu < _LOWEST_SOUND_PU or each.highest_pu > _HIGHEST_SOUND_PU
             for each in nodes
@@ -82,6 +87,19 @@ class Report:
             yield Text(
                 "Branches that at times carry more than their rated current: {count}.", count=count
             )
+
+    @property
+    def notes(self) -> Iterator[Text]:
+        summary = self.summary
+        if summary.level == "MT" and "mv_lv" in summary.elements:
+            yield Text(
+                "The factor of the MV/LV transformers is over all the energy, that of MV customers too, so it is lower than their standard suggests."
+            )
+        if not summary.voltage_class:
+            yield Text(
+                "A class's standard needs the medium voltage. Include the MV/LV transformer, with the source at its primary."
+            )
+        yield from (ABOUT_CORRECTIONS, SOURCE)
 
     @property
     def worst_branches(self) -> list[tuple[Branch, str]]:

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from equalization.grids import classes, exports, services
 from equalization.grids.forms import AdjustForm, NetworksForm
 from equalization.grids.models import Result, Study
-from equalization.grids.presentation import ABOUT_CORRECTIONS, SOURCE, Report
+from equalization.grids.presentation import SOURCE, Report
 from equalization.rules.grids import examples
 from equalization.rules.grids.reading import LARGEST_FILE_MB
 from equalization.rules.grids.template import network_workbook
@@ -131,7 +131,6 @@ class StudyView(StudyPage):
             "corrected": sum(each.corrected for each in factors),
             "national": sum(each.national for each in factors),
             "form": form,
-            "notes": [ABOUT_CORRECTIONS, SOURCE],
         }
         return render(self.request, "grids/study.html", context)
 

@@ -8,8 +8,10 @@ from django.contrib.admin.models import LogEntry
 from django.contrib.auth import admin as auth_admin
 from django.contrib.auth import forms as auth_forms
 from django.contrib.auth.models import Group
-from django.db.models import Exists, Model, OuterRef, QuerySet
+from django.db.models import Exists, Model, OuterRef, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
+from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_otp.plugins.otp_static.admin import StaticDevice
@@ -31,6 +33,16 @@ admin.site.unregister([Group, StaticDevice, TOTPDevice])
 class MembershipInline(admin.StackedInline[Membership, Model]):
     model = Membership
     extra = 1
+
+    def get_formset(self, request: HttpRequest, obj: Model | None = None, **options: Any) -> Any:
+        """It offers only those whose role suits."""
+        formset = super().get_formset(request, obj, **options)
+        if isinstance(obj, Company):
+            field: Any = formset.form.base_fields["user"]
+            field.queryset = User.objects.filter(
+                Q(role=obj.kind) | Q(memberships__company=obj)
+            ).distinct()
+        return formset
 
 
 class AuditedAdmin(admin.ModelAdmin[Managed]):
@@ -113,17 +125,30 @@ class NewUserForm(auth_forms.BaseUserCreationForm[User]):
         return user
 
 
+class PasswordForm(auth_forms.AdminPasswordChangeForm):
+    """Without Django's choice of other ways to sign in, which the portal lacks."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields.pop("usable_password", None)
+
+
 @admin.register(User)
 class UserAdmin(AuditedAdmin[User], auth_admin.UserAdmin):  # type: ignore[type-arg]
     list_display = ("username", "full_name", "role", "is_active", "has_second_factor")
     add_form = NewUserForm
     add_form_template = None
+    change_password_form = PasswordForm
+    change_user_password_template = "admin/set_password.html"
     actions = ("send_link", "lift_lock", "remove_second_factor", "revoke_tokens")
     list_filter = ("role", "is_active")
     search_fields = ("username", "full_name", "email")
     filter_horizontal = ()
     fieldsets = (
-        (None, {"fields": ("username", "password", "full_name", "email", "role", "is_active")}),
+        (
+            None,
+            {"fields": ("username", "password_page", "full_name", "email", "role", "is_active")},
+        ),
     )
     add_fieldsets = (
         (None, {"fields": ("username", "full_name", "email", "role", "password1", "password2")}),
@@ -131,11 +156,16 @@ class UserAdmin(AuditedAdmin[User], auth_admin.UserAdmin):  # type: ignore[type-
 
     def get_readonly_fields(self, request: HttpRequest, obj: User | None = None) -> tuple[str, ...]:
         # So that there is always an administrator left.
-        return ("role", "is_active") if obj == request.user else ()
+        return ("password_page", *(("role", "is_active") if obj == request.user else ()))
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
         devices = TOTPDevice.objects.filter(user=OuterRef("pk"), confirmed=True)
         return super().get_queryset(request).annotate(second_factor=Exists(devices))
+
+    @admin.display(description=_("Password"))
+    def password_page(self, user: User) -> str:
+        url = reverse("admin:auth_user_password_change", args=[user.pk])
+        return format_html('<a href="{}">{}</a>', url, _("Set the password"))
 
     @admin.display(boolean=True, description=_("Second factor"), ordering="second_factor")
     def has_second_factor(self, user: Any) -> bool:

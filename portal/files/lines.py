@@ -28,6 +28,15 @@ class Line:
     # Of a CSV line: what separates its fields, and how many they are with the blank ones.
     separator: str = ""
     width: int = 0
+    # Those formatted as a percentage: a cell that shows 0.8% holds 0.008.
+    percent_columns: frozenset[int] = frozenset()
+
+    def in_percent(self, column: int) -> Entry:
+        """The entry of a cell that is meant to hold percent."""
+        entry = self.entries.get(column, "")
+        return (
+            entry * 100 if isinstance(entry, Decimal) and column in self.percent_columns else entry
+        )
 
     def splits_a_number(self, column: int) -> bool:
         """Whether this field and the next could be the halves of an unquoted `12,5` or `1,234`."""

@@ -9,6 +9,7 @@ from typing import Any
 from zipfile import ZipFile
 
 import openpyxl
+from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
 from portal.errors import BadInput
@@ -19,6 +20,7 @@ from portal.text import Text
 
 LARGEST_UNPACKED_MB = 20
 _MOST_PARTS = 1000
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].')  # In a number format, what is only printed.
 _NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
 
 
@@ -66,6 +68,9 @@ def _refuse_other_archives(archive: ZipFile) -> None:
 
 def _sheet_lines(sheet: Any, zero_is_unknown: bool) -> Iterator[Line]:
     book = sheet.parent
+    percent_styles = {
+        number for number, style in enumerate(book._cell_styles) if _shows_percent(book, style)
+    }
     with sheet._get_source() as source:
         parser = _Parser(
             source,
@@ -83,7 +88,20 @@ def _sheet_lines(sheet: Any, zero_is_unknown: bool) -> Iterator[Line]:
             }
             if entries:
                 formulas = frozenset(cell["column"] for cell in cells if cell["formula"])
-                yield Line(number, entries, sheet.title, formulas)
+                percents = frozenset(
+                    cell["column"] for cell in cells if cell["style_id"] in percent_styles
+                )
+                yield Line(number, entries, sheet.title, formulas, percent_columns=percents)
+
+
+def _shows_percent(book: Any, style: Any) -> bool:
+    custom = style.numFmtId - BUILTIN_FORMATS_MAX_SIZE
+    code = (
+        book._number_formats[custom]
+        if 0 <= custom < len(book._number_formats)
+        else BUILTIN_FORMATS.get(style.numFmtId, "")
+    )
+    return "%" in _LITERAL.sub("", code)
 
 
 def _entry(cell: dict[str, Any], zero_is_unknown: bool) -> Entry:

@@ -53,7 +53,9 @@ class JobTable(tables.Table):  # type: ignore[misc]
     state = tables.TemplateColumn(template_name="jobs/state_cell.html", verbose_name=_("State"))
 
     class Meta:
-        empty_text = _("Nothing to show.")
+        empty_text = _(
+            "No job is in this state. Those that are done show only if you ask for them."
+        )
 
 
 class JobFilter(django_filters.FilterSet):  # type: ignore[misc]

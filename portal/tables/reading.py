@@ -16,6 +16,7 @@ from portal.tables.locating import Locator, Spot
 from portal.tables.parsing import Ambiguous, Convention, choose_convention, parse_cell
 from portal.tables.stamp import Stamp
 from portal.text import Text
+from portal.units import Unit
 
 LARGEST_FILE_MB = 5
 MOST_ROWS = 20_000
@@ -137,7 +138,13 @@ def _read_spot(
 ) -> None:
     address = spot.cell.address
     try:
-        value = entry_value(spot.line.entries.get(spot.column, ""), spot.cell.column, convention)
+        line, column = spot.line, spot.cell.column
+        entry = (
+            line.in_percent(spot.column)
+            if column.unit is Unit.PERCENT
+            else line.entries.get(spot.column, "")
+        )
+        value = entry_value(entry, column, convention)
         first = first_spots.setdefault(address, spot)
         if reading.values.setdefault(address, value) != value:
             raise Refused(

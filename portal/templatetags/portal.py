@@ -30,8 +30,7 @@ def number(value: Number | None) -> str:
 
 
 @register.filter
-def fixed(value: float | None, places: int) -> str:
-    """For the results of a load flow, which are not exact."""
+def fixed(value: Number | float | None, places: int) -> str:
     return (
         "—"
         if value is None
@@ -67,10 +66,12 @@ def software_version() -> str:
 
 
 @register.simple_tag(takes_context=True)
-def nav_link(context: template.RequestContext, view_name: str, label: str) -> SafeString:
-    """A link of the main menu, marked while the reader is in its part of the portal."""
+def nav_link(
+    context: template.RequestContext, view_name: str, label: str, *also: str
+) -> SafeString:
+    """A link of the main menu, marked while the reader is in its part of the portal, or `also` in these."""
     url = reverse(view_name)
-    is_current = context.request.path.startswith(url)
+    is_current = context.request.path.startswith((url, *map(reverse, also)))
     return format_html('<a href="{}" aria-current="{}">{}</a>', url, str(is_current).lower(), label)
 
 

@@ -132,3 +132,11 @@ def test_an_administrator_cannot_lock_themselves_out(world, as_user):
 def test_only_a_companys_kind_of_staff_can_work_for_it(world):
     with pytest.raises(ValidationError, match="does not match"):
         Membership(user=world.analyst, company=world.company).full_clean()
+
+
+def test_the_administrator_sets_a_password(world, as_user):
+    url, password = f"/admin/companies/user/{world.clerk.pk}/password/", "una lunga frase"
+    client = as_user(world.admin)
+    assert url in client.get(f"/admin/companies/user/{world.clerk.pk}/change/").content.decode()
+    client.post(url, {"password1": password, "password2": password})
+    assert User.objects.get(username="clerk").check_password(password)

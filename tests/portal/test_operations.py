@@ -165,6 +165,8 @@ def rows_of(path):
 READ_BACK = """
 import json
 from django.test import Client
+from equalization.grids.models import Study
+from equalization.wheeling.models import Document
 from equalization.ledger.models import Entry
 from equalization.settlement.models import Result
 from tests.support.world import PASSWORD, run_jobs
@@ -172,8 +174,11 @@ run_jobs()
 client = Client(headers={"host": "localhost"})
 client.post("/login/", {"username": "analyst", "password": PASSWORD})
 results = Result.objects.filter(submission__isnull=False)
+others = [f"/wheeling/{each.contract_id}/documents/{each.pk}/" for each in Document.objects.all()]
+others += [f"/grids/{each.pk}/" for each in Study.objects.all()] + ["/offers/", "/audit/"]
 print(json.dumps({
     "pages": [client.get(f"/declarations/{each.version_id}/result/").status_code for each in results],
+    "others": [client.get(url).status_code for url in others],
     "ledger": [f"{each.kind} {each.mechanism} {each.amount}" for each in Entry.objects.filter(year=2024)],
 }))
 """
@@ -194,6 +199,7 @@ def test_a_stored_database_opens_whole_through_all_later_migrations(stored, tmp_
         assert [row for row in before[table] if row not in kept] == [], table
     found = json.loads(manage(tmp_path, "shell", "--no-imports", "-c", READ_BACK).stdout)
     assert found["pages"][:4] == [200] * 4  # The last was still waiting for its job.
+    assert set(found["others"]) == {200}
     # The case `2024-one-class`, then ten more points at 120.00 allowed less 21.50 billed.
     assert found["ledger"][:5] == [
         "advance PD 20000.00",

@@ -13,6 +13,7 @@ from django.utils import translation
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from equalization.rules.losses.parameters import NATIONAL
 from equalization.rules.periods import PERIODS, period_of
 from equalization.rules.settlement import settle
 from equalization.settlement.workbook import settlement_workbook
@@ -405,4 +406,20 @@ def test_the_reading_command_says_how_to_settle_a_doubtful_number(tmp_path):
     assert (
         command("read_declaration", tmp_path / "a.csv", "--year=2024", "--numbers=it")
         == "rtn.power = 1234\n"
+    )
+
+
+@pytest.mark.parametrize(
+    ("number", "shown"), [(0.018, "0.0%"), (0.018, "0%"), (1.8, '0.0"%"'), (1.8, "General")]
+)
+def test_a_cell_of_percent_is_read_as_excel_shows_it(number, shown):
+    stamp = Stamp(NATIONAL.kind, 2019)
+    workbook = open_workbook(
+        template_workbook(NATIONAL, stamp, {"factor.technical.AT": Decimal(77)})
+    )
+    (cell,) = (cell for sheet in workbook for row in sheet for cell in row if cell.value == 77)
+    cell.value, cell.number_format = number, shown
+    workbook.save(saved := BytesIO())
+    assert read_tables(saved.getvalue(), NATIONAL, stamp).values["factor.technical.AT"] == Decimal(
+        "1.8"
     )

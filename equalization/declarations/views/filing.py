@@ -70,6 +70,7 @@ class ListView(RoleView):
         ]
         context = {
             "shelves": shelves,
+            "drafts": [each.version for each in standings if each.version.is_draft],
             "invented": any(
                 each.submission
                 and each.submission.result

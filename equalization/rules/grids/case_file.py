@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -18,6 +19,7 @@ from equalization.rules.grids.fields import (
 )
 from equalization.rules.grids.network import KIND
 from portal.errors import BadInput, Refused, excerpt
+from portal.files.dates import parse_date
 from portal.files.documents import parse_decimal_text
 from portal.text import Text
 
@@ -32,7 +34,7 @@ def too_many(place: Place, most: int) -> BadInput:
 def draft_from_json(document: Mapping[str, Any]) -> Draft:
     if problems := header_problems(document, [KIND]):
         raise BadInput(problems)
-    draft, settings = Draft(parse_decimal_text), dict[str, Any]()
+    draft, settings = Draft(parse_decimal_text, _iso_day), dict[str, Any]()
     for key, value in document.items():
         if key not in _NOT_SETTINGS:
             settings |= (
@@ -69,6 +71,11 @@ def draft_from_json(document: Mapping[str, Any]) -> Draft:
         except Refused as refusal:
             draft.complain(place, refusal.reason)
     return draft
+
+
+def _iso_day(text: str) -> date | None:
+    """A program wrote the file, and may have put the month first in any other form."""
+    return parse_date(text) if text[:4].isdigit() else None
 
 
 def _record(draft: Draft, entries: Mapping[str, Any], fields: Sequence[Field], row: str) -> Record:

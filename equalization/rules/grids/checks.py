@@ -2,7 +2,7 @@
 
 import calendar
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -45,6 +45,15 @@ def finish(draft: Draft) -> Network:
 
 def _kv(value: float) -> Decimal:
     return Decimal(f"{value:g}")
+
+
+def _reach(start: str, neighbours: Mapping[str, list[str]]) -> list[str]:
+    found, seen = [start], {start}
+    for node in found:  # It grows as it is walked.
+        fresh = [each for each in dict.fromkeys(neighbours.get(node, ())) if each not in seen]
+        seen.update(fresh)
+        found += fresh
+    return found
 
 
 class _Checks:
@@ -156,24 +165,32 @@ class _Checks:
     def islands(self) -> Found:
         if (source := self.settings.values.get("source.node")) is None or source not in self.nodes:
             return
-        neighbours = defaultdict(list)
+        both_ways, downwards = (defaultdict[str, list[str]](list) for _ in range(2))
         for key, ends in _ENDS.items():
             for record in self.draft.records[key]:
                 one, other = (record.values.get(end) for end in ends)
                 if one and other and one in self.nodes and other in self.nodes:
-                    neighbours[one].append(other)
-                    neighbours[other].append(one)
-        reached: set[str] = set()
-        for start in filter(None, [source, *self.nodes]):
-            if start in reached:
-                continue
-            island = [start]
-            reached.add(start)
-            for node in island:  # It grows as it is walked.
-                fresh = [each for each in dict.fromkeys(neighbours[node]) if each not in reached]
-                reached.update(fresh)
-                island += fresh
-            if start != source:
+                    for neighbours in (both_ways, downwards):
+                        neighbours[one].append(other)
+                        if neighbours is both_ways or key == "lines":
+                            neighbours[other].append(one)
+        connected, fed = set(_reach(source, both_ways)), set(_reach(source, downwards))
+        for record in self.draft.records["transformers"]:
+            if (
+                record.values.get("hv") in connected
+                and record.values["hv"] not in fed
+                and record.values.get("lv") in fed
+            ):
+                yield (
+                    record.place("hv"),
+                    Text(
+                        "It is fed only from its secondary. Put the source at its primary, or leave it out."
+                    ),
+                )
+        for start in filter(None, self.nodes):
+            if start not in connected:
+                island = _reach(start, both_ways)
+                connected.update(island)
                 names = ", ".join(island[:8]) + (
                     f" (+{len(island) - 8})" if len(island) > 8 else ""
                 )
@@ -199,8 +216,10 @@ class _Checks:
     def year(self) -> Found:
         draft, year = self.draft, self.settings.values.get("year")
         lengths = [8760, 8784] if year is None else [8784 if calendar.isleap(int(year)) else 8760]
+        if set(draft.hours) != {1}:
+            lengths = [8760, 8784]  # The appendix's 72 points make 8,760 hours in any year.
         if not any(abs(sum(draft.hours) - length) < 0.5 for length in lengths):
-            expected = " | ".join(map(str, lengths))
+            expected = Decimal(lengths[0])
             yield (
                 draft.hours_place,
                 Text(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from typing import Any
+from unicodedata import normalize
 
 from equalization.rules.grids.fields import LISTINGS, Field
 from portal.errors import BadInput, Problem, Refused, excerpt
@@ -23,6 +24,8 @@ _IN_ITALIAN = {
     "lv": "BT",
 }
 _IN_ITALIAN |= {"r": "A", "s": "B", "t": "C", "l1": "A", "l2": "B", "l3": "C"}
+_THREE_PHASE = {"three", "three-phase", "trifase", "abc", "rst"}
+_FAR_FUTURE = date(2200, 1, 1)
 
 Place = str | Text
 
@@ -43,6 +46,7 @@ class Record:
 class Draft:
     # Reads a number in the way of this kind of file.
     number: Callable[[Any], Decimal]
+    day: Callable[[str], date | None] = parse_date
     settings: Record = field(default_factory=lambda: Record(str))
     records: dict[str, list[Record]] = field(
         default_factory=lambda: {each.key: [] for each in LISTINGS}
@@ -71,7 +75,10 @@ class Draft:
         record = Record(place)
         for each in fields:
             try:
-                if (entry := entries.get(each.key)) is not None and entry != "":
+                entry = entries.get(each.key)
+                if each.key == "phase" and str(entry).casefold() in _THREE_PHASE:
+                    continue
+                if entry is not None and entry != "":
                     record.values[each.key] = self.read(entry, each)
                 elif each.required:
                     raise Refused(Text("{label} is missing.", label=each.label))
@@ -83,6 +90,8 @@ class Draft:
     def read(self, entry: Any, of: Field) -> str | float | date:
         if of.kind == "number":
             if not of.low <= (value := float(self.number(entry))) <= of.high:
+                if value < 0:
+                    raise Refused(Text("This figure cannot be negative."))
                 low, high = (Decimal(f"{limit:g}") for limit in (of.low, of.high))
                 raise Refused(
                     Text(
@@ -94,22 +103,21 @@ class Draft:
                 )
             return value
         if of.kind == "date":
-            if (day := parse_date(str(entry))) is None or not 1900 <= day.year <= 2200:
-                raise Refused(Text("“{text}” is not a date.", text=excerpt(str(entry))))
-            return day
+            if (day := self.day(str(entry))) is None or day.year < 1900:
+                raise Refused(
+                    Text("“{text}” is not a date such as 2025-04-30.", text=excerpt(str(entry)))
+                )
+            return min(day, _FAR_FUTURE)  # 31/12/9999 is a common way to say "still there".
         return _choice(text_of(entry), of) if of.choices else text_of(entry)
 
 
 def text_of(entry: object) -> str:
     """Excel makes a number of a code such as 12."""
     text = (
-        " ".join(entry.split())
-        if isinstance(entry, str)
-        else exact_text(entry)
-        if isinstance(entry, Decimal)
-        else ""
+        entry if isinstance(entry, str) else exact_text(entry) if isinstance(entry, Decimal) else ""
     )
-    if not (0 < len(text) <= _LONGEST_TEXT and text.isprintable()):
+    text = "".join(filter(str.isprintable, " ".join(normalize("NFC", text).split())))
+    if not 0 < len(text) <= _LONGEST_TEXT:
         raise Refused(Text("It must be text of at most {count} characters.", count=_LONGEST_TEXT))
     return text
 

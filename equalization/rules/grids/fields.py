@@ -18,6 +18,10 @@ class Field:
     high: float = 1e12
     choices: tuple[str, ...] = ()
 
+    @property
+    def is_percent(self) -> bool:
+        return self.key.endswith("_percent") or self.key.startswith("corrections.")
+
 
 @dataclass(frozen=True)
 class Listing:
@@ -40,7 +44,7 @@ HIGHEST_CORRECTION = 10
 _ID = Field("id", Text("Code"))
 SETTINGS = (
     Field("name", Text("Name of the network"), required=False),
-    Field("level", Text("Level: MT or BT"), choices=("MT", "BT")),
+    Field("level", Text("Level (MT or BT)"), choices=("MT", "BT")),
     _number("year", Text("Year, if a load has dates"), 2000, 2099, required=False),
     Field(
         "density",

@@ -114,4 +114,9 @@ class Network(Struct, omit_defaults=True, kw_only=True, dict=True):
         return range(max(first, 0), min(after, end))
 
     def to_bytes(self) -> bytes:
-        return msgspec.json.encode({"format": 1, "kind": KIND, **msgspec.to_builtins(self)}) + b"\n"
+        return (
+            msgspec.json.encode(
+                {"format": 1, "kind": KIND, **msgspec.to_builtins(self, order="deterministic")}
+            )
+            + b"\n"
+        )

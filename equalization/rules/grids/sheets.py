@@ -1,6 +1,8 @@
 """A network from a workbook. A sheet is known by its row of codes, so it may be renamed, and its columns moved."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from datetime import date, time
 from decimal import Decimal
 from itertools import groupby
 from typing import Any
@@ -14,64 +16,104 @@ from equalization.rules.grids.fields import (
     MOST_CURVE_VALUES,
     MOST_POINTS,
     SETTINGS,
+    Field,
     Listing,
 )
-from portal.errors import BadInput, Refused
-from portal.files.lines import Line
+from portal.errors import BadInput, Refused, excerpt
+from portal.files.dates import parse_date
+from portal.files.lines import Entry, Line
 from portal.files.workbooks import workbook_lines
 from portal.tables.definitions import Column
-from portal.tables.parsing import choose_convention
+from portal.tables.parsing import Ambiguous, choose_convention, readings
 from portal.tables.reading import entry_value
 from portal.text import Text
 from portal.units import Unit
 
 SETTING, VALUE, POINT, NOTE = "setting", "value", "point", "note"
 _LARGEST_UNPACKED_MB = 120
-_ROWS_A_HEARTBEAT = 1000
+_ROWS_A_HEARTBEAT, _FAULTS_A_CURVE = 1000, 3
+# In the note at the top of each sheet of the template.
+MARK = "perequa/network"
 _NUMBER = Column("", Text.verbatim(""), "", Unit.RATIO, Text.verbatim(""), signed=True)
 
 
 def draft_from_workbook(content: bytes, heartbeat: Callable[[], None] = lambda: None) -> Draft:
     sheets: dict[str, tuple[Line, list[Line]]] = {}
-    for _, lines in groupby(_beating(content, heartbeat), key=lambda line: line.sheet):
-        for line in lines:
-            if part := _part_of(line):
-                if part in sheets:
-                    other = sheets[part][0].sheet or ""
-                    raise BadInput.because(
-                        Text("Sheet “{sheet}” has the same table. Keep one.", sheet=other),
-                        line.place(1),
-                    )
-                sheets[part] = line, list(lines)  # noqa: B031 (the rows after the codes)
+    for _, sheet in groupby(_beating(content, heartbeat), key=lambda line: line.sheet):
+        lines = list(sheet)
+        at, part = next(
+            ((at, part) for at, line in enumerate(lines) if (part := _part_of(line))), (0, None)
+        )
+        if part in sheets:
+            raise BadInput.because(
+                Text(
+                    "Sheet “{sheet}” has the same table. Keep one.",
+                    sheet=sheets[part][0].sheet or "",
+                ),
+                lines[at].place(1),
+            )
+        if part:
+            sheets[part] = lines[at], lines[at + 1 :]
+        elif any(MARK in line.word(1) for line in lines[:3]):
+            cause = Text(
+                "This sheet has lost its grey codes, so its figures cannot be placed. Copy them into a new template."
+            )
+            raise BadInput.because(cause, lines[0].place(1))
     if not {SETTING, HOURS.key} <= sheets.keys():
         raise BadInput.because(
             Text(
                 "This workbook lacks the settings or the curves, with their grey codes. Start from the template."
             )
         )
-    # A number that was typed as text is read as the workbook's other such numbers are.
-    texts = (
-        entry
-        for _, lines in sheets.values()
-        for line in lines
-        for entry in line.entries.values()
-        if isinstance(entry, str)
-    )
-    convention = choose_convention({text for text in texts if text[0].isdigit()}, None)
-
-    def number(entry: Any) -> Decimal:
-        value = entry if isinstance(entry, Decimal) else entry_value(entry, _NUMBER, convention)
-        if value is None:
-            raise Refused(Text("{label} is missing.", label=Text("Value")))
-        return value
-
-    draft = Draft(number)
+    draft = Draft(_number)
     _read_settings(draft, *sheets[SETTING])
     for listing in LISTINGS:
         if listing.key in sheets:
             _read_listing(draft, listing, *sheets[listing.key])
     _read_curves(draft, *sheets[HOURS.key])
     return draft
+
+
+def _number(entry: Any) -> Decimal:
+    try:
+        value = entry if isinstance(entry, Decimal) else entry_value(entry, _NUMBER, None)
+    except Ambiguous:
+        raise Refused(
+            Text(
+                "“{text}” is text that can be read in two ways. Enter it as a number.",
+                text=excerpt(entry),
+            )
+        ) from None
+    if value is None:
+        raise Refused(Text("{label} is missing.", label=Text("Value")))
+    return value
+
+
+def _entries(lines: Sequence[Line], column: int, of: Field) -> list[Entry]:
+    """A number that was typed as text is read as the others of its own column are, and never by a guess."""
+    entries = [
+        line.in_percent(column) if of.is_percent else line.entries.get(column, "") for line in lines
+    ]
+    texts = {entry for entry in entries if isinstance(entry, str)}
+    if of.kind != "number" or not (convention := choose_convention(texts, None)):
+        return entries
+    return [
+        readings(each).get(convention, each) if isinstance(each, str) else each for each in entries
+    ]
+
+
+def _refuse_uncoded(draft: Draft, heading: Line, lines: Sequence[Line]) -> None:
+    first = {
+        column: line
+        for line in reversed(lines)
+        for column in line.entries.keys() - heading.entries.keys()
+    }
+    for column, line in sorted(first.items()):
+        cause = Text(
+            "This column has no code in row {row}. For your own remarks, use the code “note”.",
+            row=heading.number,
+        )
+        draft.complain(line.place(column), cause)
 
 
 def _beating(content: bytes, heartbeat: Callable[[], None]) -> Iterator[Line]:
@@ -107,7 +149,11 @@ def _read_settings(draft: Draft, heading: Line, lines: list[Line]) -> None:
             draft.complain(line.place(codes), Text("There is no such field."))
         elif line.word(codes) and rows.setdefault(line.word(codes), line) is not line:
             draft.complain(line.place(codes), Text("It is given more than once."))
-    entries = {key: line.entries.get(values) for key, line in rows.items()}
+    entries = {
+        each.key: _entries([rows[each.key]], values, each)[0]
+        for each in SETTINGS
+        if each.key in rows
+    }
     draft.settings = draft.record(
         entries, SETTINGS, lambda key: rows[key].place(values) if key in rows else key
     )
@@ -136,18 +182,37 @@ def _read_listing(draft: Draft, listing: Listing, heading: Line, lines: list[Lin
     def place_in(line: Line) -> Callable[[str], Place]:
         return lambda key: line.place(columns.get(key, columns["id"]))
 
-    for line in lines:
-        if entries := {
-            key: line.entries[columns[key]] for key in keys if columns.get(key) in line.entries
-        }:
+    _refuse_uncoded(draft, heading, lines)
+    by_field = {
+        each.key: _entries(lines, columns[each.key], each)
+        for each in listing.fields
+        if each.key in columns
+    }
+    for row, line in enumerate(lines):
+        if entries := {key: column[row] for key, column in by_field.items() if column[row] != ""}:
             draft.records[listing.key].append(draft.record(entries, listing.fields, place_in(line)))
+
+
+def _is_moment(entry: Entry) -> bool:
+    return isinstance(entry, date | time) or (
+        isinstance(entry, str) and not readings(entry) and parse_date(entry) is not None
+    )
 
 
 def _read_curves(draft: Draft, heading: Line, lines: list[Line]) -> None:
     hours = _columns(heading)[HOURS.key]
+    # A column of dates and times is the reader's own guide, like `point`.
+    guides = {
+        column for line in lines[:1] for column, entry in line.entries.items() if _is_moment(entry)
+    }
     columns = [
-        column for column in heading.entries if heading.word(column) not in (HOURS.key, POINT, NOTE)
+        column
+        for column in heading.entries
+        if heading.word(column) not in (HOURS.key, POINT, NOTE) and column not in guides
     ]
+    _refuse_uncoded(
+        draft, replace(heading, entries=dict.fromkeys(guides, "") | heading.entries), lines
+    )
     lines = [line for line in lines if not line.entries.keys().isdisjoint([hours, *columns])]
     if len(lines) > MOST_POINTS:
         raise too_many(heading.place(hours), MOST_POINTS)
@@ -155,28 +220,26 @@ def _read_curves(draft: Draft, heading: Line, lines: list[Line]) -> None:
         raise too_many(heading.place(hours), MOST_CURVE_VALUES)
 
     def series(column: int) -> list[float]:
-        of, values, blanks = HOURS if column == hours else CURVE_VALUE, [], []
-        for line in lines:
+        of, values, faults = HOURS if column == hours else CURVE_VALUE, [], []
+        for line, entry in zip(lines, _entries(lines, column, of), strict=True):
             try:
-                values.append(float(draft.read(line.entries[column], of)))  # type: ignore[arg-type]
-            except KeyError:
-                values.append(1)
-                blanks.append(line)
+                if entry == "":
+                    raise Refused(Text("It is blank. For no load, write 0."))
+                values.append(float(draft.read(entry, of)))  # type: ignore[arg-type]
             except Refused as refusal:
                 values.append(1)
-                draft.complain(line.place(column), refusal.reason)
-        # With no hours at all, each row is one hour.
-        if blanks and not (column == hours and len(blanks) == len(lines)):
-            draft.complain(
-                blanks[0].place(column),
-                Text(
-                    "Blank cells in this column, from here on: {count}. Write 0 for no load.",
-                    count=len(blanks),
-                ),
-            )
+                faults.append((line.place(column), refusal.reason))
+        for place, cause in faults[:_FAULTS_A_CURVE]:
+            draft.complain(place, cause)
+        if (more := len(faults) - _FAULTS_A_CURVE) > 0:
+            draft.complain(heading.place(column), Text("And {count} more.", count=more))
         return values
 
-    draft.hours, draft.hours_place = series(hours), heading.place(hours)
+    has_hours = hours not in guides and any(hours in line.entries for line in lines)
+    draft.hours, draft.hours_place = (
+        series(hours) if has_hours else [1] * len(lines),
+        heading.place(hours),
+    )
     for column in columns:
         try:
             if (name := text_of(heading.entries[column])) in draft.curves:

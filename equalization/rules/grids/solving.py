@@ -15,6 +15,7 @@ from portal.errors import Refused
 from portal.text import Text
 
 _MOST_POINTS_A_BATCH, _MOST_VALUES_A_BATCH = 365, 200_000
+_LOWEST_REAL_PU = 0.5
 _BRANCHES = (ComponentType.line, ComponentType.transformer)
 _FLOWS = ["p_from", "p_to", "q_from", "q_to", "i_from", "i_to"]
 
@@ -51,6 +52,10 @@ def solve(
         solved = np.ones(len(points), bool)
         if grid.batch_error is not None:
             solved[grid.batch_error.failed_scenarios] = False
+        # Past the collapse of the voltage, Newton-Raphson can settle on a solution that no network has.
+        solved &= (np.atleast_3d(output[ComponentType.node]["u_pu"]) > _LOWEST_REAL_PU).all(
+            axis=(1, 2)
+        )
         # By point, branch or node, and phase. A failed point's output is whatever was in memory.
         flows = {
             name: _by_phase(

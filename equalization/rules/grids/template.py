@@ -10,13 +10,13 @@ from openpyxl.worksheet.datavalidation import DataValidation
 
 from equalization.rules.grids.fields import HOURS, LISTINGS, SETTINGS, Field
 from equalization.rules.grids.network import Network
-from equalization.rules.grids.sheets import NOTE, POINT, SETTING, VALUE
+from equalization.rules.grids.sheets import MARK, NOTE, POINT, SETTING, VALUE
 from portal.spreadsheets import Book, Content, Sheet, Style
 from portal.text import Text
 
 _EMPTY_ROWS = 20
 _CURVES_HELP = Text(
-    "A row for each point of the year: 8,760 hours, or 72 points with the hours that each stands for. Write each curve's code beside “hours”, and its values below, in any unit: they are scaled to each load's energy."
+    "Write each curve's code in row 4, and its values below it, in any unit: they are scaled to each load's energy. For a year of hours leave “hours” blank; for 72 points give the hours that each stands for. “point” is for your own labels or times."
 )
 
 
@@ -34,7 +34,7 @@ def _sheet(
 ) -> Sheet:
     sheet = book.sheet(title, widths)
     sheet.paragraph(title, Style.TITLE)
-    sheet.paragraph(help)
+    sheet.paragraph(f"{help} ({MARK})")
     sheet.header(labels)
     sheet.add(codes, Style.CODE)
     sheet.worksheet.freeze_panes = f"A{sheet.row + 1}"

@@ -146,7 +146,7 @@ def test_procedure_b_shares_a_groups_energy_by_contract_power_and_time_in_servic
 
 
 def test_on_hourly_curves_a_part_year_customer_draws_only_in_its_hours():
-    customer = load(annual_kwh=480, first_day="2025-01-02", last_day="03/01/2025")
+    customer = load(annual_kwh=480, first_day="2025-01-02", last_day="2025-01-03")
     kw = demand(year=2025, loads=[customer], hours=[1] * 8760, curves={"flat": [1] * 8760}).kw(
         range(8760)
     )[:, 0]

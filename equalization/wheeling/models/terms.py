@@ -1,7 +1,7 @@
-import zlib
+"""What the operator records about a contract."""
+
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
 from typing import Any, Self
 
 from django.db import models
@@ -9,20 +9,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from equalization.rules.wheeling import contract as rules
-from equalization.rules.wheeling.month import STATEMENT
 from equalization.rules.wheeling.parameters import BANDS, DELIVERY, REDELIVERY
-from equalization.rules.wheeling.reconciliation import SUMS, Reconciliation
-from equalization.rules.wheeling.statement import Outline, Statement, schema_of
-from equalization.rules.wheeling.worked import direction
-from equalization.wheeling.titles import period_title
 from portal.companies.models import Company, User
-from portal.curves.bands import hour_number
-from portal.fields import EuroField
-from portal.formulas.storage import Tree
-from portal.guards import guarded
-from portal.jobs.models import Job
-from portal.tables.models import Publication
-from portal.text import Text
 
 
 def _quantity(label: Any, help_text: Any = "", **options: Any) -> "models.DecimalField[Any, Any]":
@@ -169,7 +157,7 @@ class Sharing(models.Model):
         Point, models.CASCADE, related_name="sharings", verbose_name=_("Point")
     )
     holds_from = models.DateField(
-        _("From"), help_text=_("The first day of a month. It holds until the next such entry.")
+        _("First day"), help_text=_("The first day of a month. It holds until the next such entry.")
     )
     wheeling_contracts = models.PositiveSmallIntegerField(
         _("Other wheeling contracts at the point"), default=0
@@ -238,126 +226,3 @@ class Outage(models.Model):
     @property
     def counts(self) -> bool:
         return self.as_rule in rules.counting([each.as_rule for each in self.point.outages.all()])
-
-
-class Readings(models.Model):
-    """One point's hours of one month, in kWh."""
-
-    point = models.ForeignKey(Point, models.CASCADE, related_name="readings")
-    month = models.DateField()
-    # Decimal text, an hour to a line. A missing hour's line is empty.
-    lines = models.TextField()
-    # The first and last hour number of each run of missing hours, so that a page need not load the lines.
-    gaps = models.JSONField()
-
-    class Meta:
-        constraints = (
-            models.UniqueConstraint(fields=["point", "month"], name="one_month_of_readings"),
-        )
-
-    def __str__(self) -> str:
-        return f"{self.point_id} {self.month:%Y-%m}"
-
-    @property
-    def values(self) -> dict[int, Decimal]:
-        numbered = enumerate(self.lines.split("\n"), start=hour_number(self.month))
-        return {hour: Decimal(text) for hour, text in numbered if text}
-
-
-class Upload(models.Model):
-    """Files of readings. They are its job's attachments."""
-
-    contract = models.ForeignKey(Contract, models.PROTECT, related_name="uploads")
-    job = models.OneToOneField(Job, models.PROTECT, related_name="+")
-    report = models.JSONField(default=list)
-
-    class Meta:
-        ordering = ("-pk",)
-
-    def __str__(self) -> str:
-        return str(self.job_id)
-
-
-class Billing(models.Model):
-    """One pass over a contract's year."""
-
-    contract = models.ForeignKey(Contract, models.PROTECT, related_name="billings")
-    year = models.PositiveSmallIntegerField()
-    job = models.OneToOneField(Job, models.PROTECT, related_name="+")
-    # What it saw. Both are empty until it has finished.
-    revision = models.PositiveIntegerField(null=True)
-    parameters = models.ForeignKey(Publication, models.PROTECT, null=True, related_name="+")
-    # The kind, month and reason of each document that it could not compute.
-    held = models.JSONField(default=list)
-
-    class Meta:
-        ordering = ("pk",)
-
-    def __str__(self) -> str:
-        return f"{self.contract_id} {self.year}"
-
-
-class DocumentManager(models.Manager["Document"]):
-    def get_queryset(self) -> models.QuerySet["Document"]:
-        """The case holds the hours, and only a download needs it."""
-        return super().get_queryset().defer("packed_case")
-
-
-@guarded()
-class Document(models.Model):
-    """A statement or a reconciliation. When its case changes, a row with the next number is added."""
-
-    contract = models.ForeignKey(Contract, models.PROTECT, related_name="documents")
-    kind = models.CharField(max_length=20)
-    year = models.PositiveSmallIntegerField()
-    month = models.PositiveSmallIntegerField()
-    number = models.PositiveIntegerField()
-    parameters = models.ForeignKey(Publication, models.PROTECT, related_name="+")
-    packed_case = models.BinaryField()
-    case_sha256 = models.CharField(max_length=64)
-    terms = models.TextField()
-    outline = models.JSONField(default=list)
-    figures = models.JSONField()
-    # Positive if the operator pays the applicant, whichever the kind.
-    amount = EuroField()
-    # As it was named when the document was made.
-    applicant = models.CharField(max_length=200)
-    software_version = models.CharField(max_length=40)
-    computed_at = models.DateTimeField(default=timezone.now)
-
-    objects = DocumentManager()
-
-    class Meta:
-        ordering = ("pk",)
-        constraints = (
-            models.UniqueConstraint(
-                fields=["contract", "kind", "year", "month", "number"], name="one_wheeling_document"
-            ),
-        )
-
-    def __str__(self) -> str:
-        return f"{self.contract}: {self.title} v{self.number}"
-
-    @property
-    def is_statement(self) -> bool:
-        return self.kind == STATEMENT
-
-    @property
-    def title(self) -> Text:
-        return period_title(self.kind, self.year, self.month)
-
-    @property
-    def direction(self) -> Text:
-        return direction(self.amount)
-
-    @property
-    def case_file(self) -> bytes:
-        return zlib.decompress(self.packed_case)
-
-    @cached_property
-    def worked(self) -> Statement | Reconciliation:
-        tree = Tree.load(self.terms)
-        if not self.is_statement:
-            return Reconciliation(tree, SUMS)
-        points = [Outline(*each) for each in self.outline]
-        return Statement(tree, schema_of(points), points)
