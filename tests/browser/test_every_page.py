@@ -11,6 +11,8 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from django.urls import resolve
 
+# With `preload`, axe itself would add an inline style to follow the admin's @import.
+AXE = {"resultTypes": ["violations"], "preload": False}
 MUST_REACH = {
     None: {"login", "access:forgotten"},
     "distributor": {
@@ -94,7 +96,7 @@ def test_pages_are_accessible_and_fit_the_screen(visit, username, language, widt
                 path=f"{folder}/{username}-{name.replace(':', '-')}-{section}-{language}-{width}.png",
                 full_page=True,
             )
-        for violation in Axe().run(page).response["violations"]:
+        for violation in Axe().run(page, options=AXE).response["violations"]:
             if violation["impact"] in ("serious", "critical"):
                 faults.append((name, section, violation["id"], violation["nodes"][0]["html"][:150]))
         if page.evaluate("document.documentElement.scrollWidth") > width:

@@ -56,7 +56,7 @@ def test_the_report_gives_each_offers_outcome_and_reason(world, seller):
     run_jobs()
     page = text_of(seller.get(waiting.wsgi_request.path))
     for expected in (
-        "<a>.xml New Computed ICF 120 €/year · IC 0.1669 €/kWh",
+        "<a>.xml New Computed ICF 120.00 €/year · IC 0.1669 €/kWh",
         "Refused It is under partita IVA 00000049999, not your 09999990014.",
         "Broken record PREZZO: “x” is not a number.",
         "Not computable The rules give no indicators for a flat offer.",
