@@ -1,5 +1,6 @@
 """`make bench`, or `make bench ARGS=offers` for one. Each figure is a ratio to a baseline of the same run."""
 
+import subprocess
 import sys
 import tempfile
 from importlib import import_module
@@ -7,7 +8,11 @@ from pathlib import Path
 
 NAMES = ["campaign", "curves", "grids", "load", "losses", "offers", "wheeling"]
 
-for name in sys.argv[1:] or NAMES:
-    print(f"== {name}")
+if len(names := sys.argv[1:] or NAMES) > 1:
+    # Each in its own process, since a child's peak memory starts from its parent's.
+    for name in names:
+        subprocess.run([sys.executable, "-m", __package__, name], check=True)
+else:
+    print(f"== {names[0]}", flush=True)
     with tempfile.TemporaryDirectory() as directory:
-        import_module(f"tests.benchmarks.{name}").run(Path(directory))
+        import_module(f"tests.benchmarks.{names[0]}").run(Path(directory))

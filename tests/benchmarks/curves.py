@@ -1,6 +1,7 @@
 """A year of quarter-hours for 100 meters, against reading the same files with the csv module."""
 
 import csv
+from functools import partial
 from random import Random
 
 from portal.curves.bands import BandCalendar
@@ -9,6 +10,16 @@ from tests.benchmarks.measuring import best_of
 from tests.support import curves
 
 METERS = 100
+
+
+def only_read(path):
+    with path.open(newline="") as file:
+        for _ in csv.reader(file, delimiter=";"):
+            pass
+
+
+def read_and_sum(path):
+    assert not read_curve(path.read_bytes(), BandCalendar()).remarks
 
 
 def run(directory):
@@ -29,15 +40,9 @@ def run(directory):
                 )
             )
 
-        def only_read(paths=paths):
-            for path in paths:
-                with path.open(newline="") as file:
-                    for _ in csv.reader(file, delimiter=";"):
-                        pass
-
-        def read_and_sum(paths=paths):
-            for path in paths:
-                assert not read_curve(path.read_bytes(), BandCalendar()).remarks
-
-        baseline, ours = best_of(3, only_read, read_and_sum)
+        # File by file, so that a busy spell of the machine spoils few of the runs.
+        times = [
+            best_of(3, partial(only_read, path), partial(read_and_sum, path)) for path in paths
+        ]
+        baseline, ours = map(sum, zip(*times, strict=True))
         print(f"{name}: {ours:.2f} s; csv {baseline:.2f} s; {ours / baseline:.1f} times")

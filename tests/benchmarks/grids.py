@@ -18,6 +18,14 @@ def network_of(nodes, single_phase=False):
 
 
 def run(directory):
+    # First, since a child's peak memory starts from its parent's.
+    for single_phase in (False, True):
+        (directory / "large.json").write_bytes(network_of(1000, single_phase).to_bytes())
+        peak = python(
+            "manage.py", "load_flow", str(directory / "large.json"), "--json", directory=directory
+        )
+        print(f"1,000 nodes, {'unbalanced' if single_phase else 'balanced'}: {peak:.0f} MB")
+
     network = network_of(100)
     content, demand, data = network.to_bytes(), Demand(network), model.input_data(network)
     kw = demand.kw(range(8760))
@@ -46,12 +54,6 @@ def run(directory):
     print(
         f"100 nodes: {ours:.2f} s; pandapower {theirs:.0f} s, {theirs / ours:.0f} times; bare batch {bare:.2f} s, {ours / bare:.2f} times"
     )
-    for single_phase in (False, True):
-        (directory / "large.json").write_bytes(network_of(1000, single_phase).to_bytes())
-        peak = python(
-            "manage.py", "load_flow", str(directory / "large.json"), "--json", directory=directory
-        )
-        print(f"1,000 nodes, {'unbalanced' if single_phase else 'balanced'}: {peak:.0f} MB")
 
 
 def pandapower_loop(network, kw, tan_phi):
