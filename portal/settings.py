@@ -183,7 +183,7 @@ if PRODUCTION:
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "login"
-AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "portal.access.backends.Backend"]
+AUTHENTICATION_BACKENDS = ["portal.access.backends.LockOut", "portal.access.backends.Backend"]
 PASSWORD_RESET_TIMEOUT = 3 * 24 * 3600  # For invitations too.
 SESSION_COOKIE_AGE = env.int("IDLE_MINUTES", default=30) * 60  # Each use starts it again.
 SESSION_EXPIRE_AT_BROWSER_CLOSE = True

@@ -1,5 +1,6 @@
 from typing import Any
 
+from axes.backends import AxesStandaloneBackend
 from django.conf import settings
 from django.contrib.auth.backends import ModelBackend
 from django.core.exceptions import ValidationError
@@ -8,6 +9,13 @@ from django.utils.translation import gettext as _
 
 from portal import demo_support
 from portal.companies.models import User
+
+
+class LockOut(AxesStandaloneBackend):
+    def authenticate(self, request: HttpRequest | None, **credentials: Any) -> None:
+        """A script may check a password without a request, which django-axes would refuse."""
+        if request is not None:
+            super().authenticate(request, **credentials)
 
 
 class Backend(ModelBackend):

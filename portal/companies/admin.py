@@ -125,7 +125,7 @@ class NewUserForm(auth_forms.BaseUserCreationForm[User]):
         return user
 
 
-class PasswordForm(auth_forms.AdminPasswordChangeForm):
+class PasswordForm(auth_forms.AdminPasswordChangeForm):  # type: ignore[type-arg]
     """Without Django's choice of other ways to sign in, which the portal lacks."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

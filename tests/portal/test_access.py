@@ -270,3 +270,7 @@ def test_guessing_the_old_password_at_an_open_browser_locks_too(world, as_user):
         response = client.post("/password/", {"old_password": guess, **NEW_PASSWORD})
     assert response.status_code == 429
     assert User.objects.get(username="clerk").check_password(PASSWORD)
+
+
+def test_a_script_signs_in_without_a_request(world):
+    assert Client().login(username="clerk", password=PASSWORD)
