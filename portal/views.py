@@ -36,6 +36,16 @@ class RoleView(View):
         return url if is_local else fallback
 
 
+class DistributorView(RoleView):
+    """A view of what a distributor's staff keep, and analysts only read."""
+
+    roles: Collection[Role] = (Role.DISTRIBUTOR, Role.ANALYST)
+
+    def require_editor(self) -> None:
+        if self.user.is_analyst:
+            raise PermissionDenied
+
+
 class ActionView(RoleView):
     """A button: it calls one service and goes on, or goes back and says why it was refused."""
 

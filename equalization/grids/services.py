@@ -50,8 +50,7 @@ def run(attempt: Run) -> None:
     from equalization.rules.grids.solving import solve
 
     study = Study.objects.get(job=attempt.job)
-    with attachments.opened(attempt.job.attachments.get()) as file:
-        content = file.read(LARGEST_FILE_MB * 2**20 + 1)
+    content = attachments.read_at_most(attempt.job.attachments.get(), LARGEST_FILE_MB)
     try:
         network = read_network(content, lambda: attempt.report(0, 0))
         summary, details = solve(network, attempt.report)

@@ -2,7 +2,6 @@ from functools import cached_property
 from typing import Any
 
 from django.contrib import messages
-from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -16,24 +15,15 @@ from equalization.grids.presentation import SOURCE, Report
 from equalization.rules.grids import examples
 from equalization.rules.grids.reading import LARGEST_FILE_MB
 from equalization.rules.grids.template import network_workbook
-from portal.companies.models import Role
 from portal.text import Text
-from portal.views import RoleView, download
+from portal.views import DistributorView, download
 
 _STUDIES_A_PAGE = 25
 
 
-class GridsPage(RoleView):
-    """A distributor's staff run studies, and analysts read them."""
-
-    roles = (Role.DISTRIBUTOR, Role.ANALYST)
-
+class GridsPage(DistributorView):
     def studies(self) -> list[Study]:
         return list(Study.objects.visible_to(self.user).defer("result__stored_details"))
-
-    def require_editor(self) -> None:
-        if self.user.is_analyst:
-            raise PermissionDenied
 
 
 class ListView(GridsPage):

@@ -133,10 +133,8 @@ class _Reader:
             )
         self._files[attachment.sha256] = name
         try:
-            with attachments.opened(attachment) as file:
-                curve = read_curve(
-                    file.read(LARGEST_CURVE_MB * 2**20 + 1), self.calendar, self.convention
-                )
+            content = attachments.read_at_most(attachment, LARGEST_CURVE_MB)
+            curve = read_curve(content, self.calendar, self.convention)
         except BadInput as error:
             return FileReport(name, [], [], [problem.text for problem in error.problems])
         months = {

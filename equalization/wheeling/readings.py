@@ -155,8 +155,7 @@ class _Reader:
     def read(self, attachment: Attachment, report: FileReport) -> tuple[Point, dict[int, Decimal]]:
         point, contract = self.point_of(attachment.name), self.contract
         report.point = point.code
-        with attachments.opened(attachment) as file:
-            hours = read_hours(file.read(LARGEST_CURVE_MB * 2**20 + 1), self.convention)
+        hours = read_hours(attachments.read_at_most(attachment, LARGEST_CURVE_MB), self.convention)
         if mismatch := unit_mismatch(hours.unit, self.unit):
             raise Refused(mismatch)
         first = hour_number(contract.starts)

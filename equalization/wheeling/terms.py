@@ -1,5 +1,7 @@
 """Changing a contract's terms, and reading them for the rules."""
 
+from datetime import date
+
 from django.db import transaction
 from django.db.models import F, ProtectedError
 
@@ -94,3 +96,8 @@ def for_rules(contract: Contract, points: list[Point]) -> rules.Contract:
         contract.company.name,
         contract.applicant,
     )
+
+
+def months_in_force(contract: Contract, year: int) -> set[int]:
+    dates = for_rules(contract, [])
+    return {month for month in range(1, 13) if dates.days_in(date(year, month, 1))}

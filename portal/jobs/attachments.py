@@ -32,3 +32,9 @@ def opened(attachment: Attachment) -> Iterator[IO[bytes]]:
             file.write(zlib.decompress(Piece.objects.get(pk=pk).packed))
         file.seek(0)
         yield file
+
+
+def read_at_most(attachment: Attachment, megabytes: int) -> bytes:
+    """One byte more than the limit, so that the reader can refuse the file without loading it."""
+    with opened(attachment) as file:
+        return file.read(megabytes * 2**20 + 1)

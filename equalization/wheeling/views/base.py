@@ -1,22 +1,14 @@
 from functools import cached_property
 from typing import Any
 
-from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from equalization.wheeling.models import Contract
-from portal.companies.models import Role
-from portal.views import RoleView
-
-READERS = (Role.DISTRIBUTOR, Role.ANALYST)
+from portal.views import DistributorView
 
 
-class ContractPage(RoleView):
-    """The operator's staff keep a contract, and analysts read it."""
-
-    roles: tuple[Role, ...] = READERS
-
+class ContractPage(DistributorView):
     @cached_property
     def contract(self) -> Contract:
         return get_object_or_404(
@@ -28,10 +20,6 @@ class ContractPage(RoleView):
         if self.kwargs["year"] not in self.contract.years:
             raise Http404
         return int(self.kwargs["year"])
-
-    def require_editor(self) -> None:
-        if self.user.is_analyst:
-            raise PermissionDenied
 
     def page(self, template: str, **context: Any) -> HttpResponse:
         context = {"contract": self.contract, "editable": not self.user.is_analyst, **context}

@@ -16,19 +16,17 @@ from equalization.rules.wheeling.billing import hours_by_band
 from equalization.wheeling import parameters, terms
 from equalization.wheeling.forms import ENTRY_FORMS, ContractForm, EntryForm, YearForm
 from equalization.wheeling.models import Contract, Point
-from equalization.wheeling.views.base import READERS, ContractPage
+from equalization.wheeling.views.base import ContractPage
 from portal.companies import audit
 from portal.companies.models import Role
 from portal.errors import Refused
 from portal.forms import own_company_field
-from portal.views import RoleView
+from portal.views import DistributorView
 
 _EVENTS_SHOWN = 15
 
 
-class ListView(RoleView):
-    roles = READERS
-
+class ListView(DistributorView):
     def get(self, request: HttpRequest) -> HttpResponse:
         return self.show(self.form())
 
@@ -129,9 +127,8 @@ class EntryView(ContractPage):
 
     @transaction.atomic
     def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
-        terms.lock(
-            self.contract
-        )  # Before the form looks for a twin, so that a double click finds it.
+        # Before the form looks for a twin, so that a double click finds it.
+        terms.lock(self.contract)
         self.contract.refresh_from_db()
         if "remove" in request.POST and "entry" in kwargs:
             return self.remove(self.form())

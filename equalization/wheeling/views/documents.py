@@ -1,6 +1,5 @@
 """A statement or a reconciliation: its page and its downloads."""
 
-from datetime import date
 from functools import cached_property
 from typing import Any
 
@@ -50,9 +49,7 @@ class DocumentView(DocumentPage):
             "year": document.year,
             "versions": versions,
             "is_outside": document.is_statement
-            and not terms.for_rules(self.contract, []).days_in(
-                date(document.year, document.month, 1)
-            ),
+            and document.month not in terms.months_in_force(self.contract, document.year),
             "is_replaced": versions[-1] != document,
         }
         if isinstance(worked, Reconciliation):

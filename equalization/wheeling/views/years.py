@@ -40,8 +40,7 @@ class YearView(ContractPage):
             for kind, month, reason in (finished.held if finished else ())
         }
         documents = billing.latest_documents(contract, year)
-        dates = terms.for_rules(contract, [])
-        months = {month for month in range(1, 13) if dates.days_in(date(year, month, 1))}
+        months = terms.months_in_force(contract, year)
 
         def line(kind: str, month: int, label: Text) -> Line:
             return Line(label, documents.get((kind, month)), held.get((kind, month)))
