@@ -1,16 +1,21 @@
 PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
+PARALLEL := --numprocesses auto --maxprocesses 4
 
-.PHONY: demo install test test-production check bench messages
+.PHONY: demo install test test-slow test-production check bench messages
 
 demo: .venv/installed
 	$(BIN)/python manage.py demo --port $(PORT)
 
 install: .venv/installed .venv/installed-dev
 
+# The browser tests are one group, so that they share one demonstration.
 test: install
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest $(PARALLEL) --dist loadgroup $(ARGS)
+
+test-slow: install
+	$(BIN)/python -m pytest $(PARALLEL) --dist worksteal -m slow $(ARGS)
 
 # Needs PostgreSQL's and Redis's programs, but no running server.
 test-production: install

@@ -365,6 +365,7 @@ def test_every_url_is_in_the_matrix():
     }
 
 
+@pytest.mark.slow
 def test_each_url_admits_exactly_its_people(world, objects):
     wrong = []
     for name, arguments, *allowed in MATRIX:

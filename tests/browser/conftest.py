@@ -8,15 +8,27 @@ from tests.support.programs import require
 expect.set_options(timeout=30_000)
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "portal_url" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("demonstration"))
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    return require("chromium", "chromium-browser", "google-chrome")
+
+
+# Not for the session: while Playwright runs, Django refuses queries from the same thread.
 @pytest.fixture(scope="package")
-def browser():
-    chromium = require("chromium", "chromium-browser", "google-chrome")
+def browser(chromium):
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium, args=["--disable-quic"])
 
 
-@pytest.fixture(scope="package")
-def portal_url(browser, tmp_path_factory):
+@pytest.fixture(scope="session")
+def portal_url(chromium, tmp_path_factory):
     with demonstration(tmp_path_factory.mktemp("demonstration")) as url:
         yield url
 

@@ -11,6 +11,8 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from django.urls import resolve
 
+pytestmark = pytest.mark.slow
+
 # With `preload`, axe itself would add an inline style to follow the admin's @import.
 AXE = {"resultTypes": ["violations"], "preload": False}
 MUST_REACH = {

@@ -1,6 +1,7 @@
 from decimal import Decimal
 from io import StringIO
 
+import pytest
 from django.core.management import call_command
 
 from equalization.campaign.overview import Overview, Stage
@@ -17,6 +18,7 @@ def load():
     call_command("demo", "--no-serve", stdout=StringIO())
 
 
+@pytest.mark.slow
 def test_the_demonstration_is_believable_and_loads_once(db):
     load()
     for company in Company.objects.all():

@@ -211,6 +211,7 @@ def test_a_stored_database_opens_whole_through_all_later_migrations(stored, tmp_
     assert manage(tmp_path, "verify").stdout.endswith("Everything agrees.\n")
 
 
+@pytest.mark.slow
 def test_sqlite_is_backed_up_and_restored_and_a_broken_backup_is_refused(tmp_path):
     old, new, backup = tmp_path / "old", tmp_path / "new", tmp_path / "backup"
     old.mkdir()
