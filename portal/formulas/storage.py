@@ -34,14 +34,39 @@ class Tree:
     def roots(self) -> dict[str, Term]:
         return {name: self.terms[position] for name, position in self.root_positions.items()}
 
+    @property
+    def shape(self) -> "Tree":
+        """The one to ask for positions, so that they are found once for all companies."""
+        return self.model or self
+
     @cached_property
-    def _operand_positions(self) -> list[list[int]]:
+    def operand_positions(self) -> list[list[int]]:
         positions = {term: position for position, term in enumerate(self.terms)}
         return [[positions[operand] for operand in term.operands] for term in self.terms]
 
+    @cached_property
+    def key_positions(self) -> dict[str, int]:
+        return {
+            term.key: position
+            for position, term in enumerate(self.terms)
+            if isinstance(term, Figure) and term.key
+        }
+
+    @cached_property
+    def dependents(self) -> dict[str, list[int]]:
+        """By address: the input's own position, then those of the terms that it goes into."""
+        reads: list[set[str]] = []
+        found: dict[str, list[int]] = {}
+        for position, term in enumerate(self.terms):
+            own = {term.address} if isinstance(term, Input) else set()
+            reads.append(own.union(*(reads[each] for each in self.operand_positions[position])))
+            for address in reads[position]:
+                found.setdefault(address, []).append(position)
+        return found
+
     def with_inputs(self, read: Callable[[str], Input]) -> "Tree":
         terms: list[Term] = []
-        for term, positions in zip(self.terms, self._operand_positions, strict=True):
+        for term, positions in zip(self.terms, self.operand_positions, strict=True):
             if not positions:
                 terms.append(read(term.address) if isinstance(term, Input) else term)
             elif isinstance(term, Figure):
@@ -66,7 +91,7 @@ class Tree:
         return Tree(terms, self.root_positions, self)
 
     @cached_property
-    def _shape(self) -> msgspec.Raw:
+    def _nodes(self) -> msgspec.Raw:
         def details(term: Term) -> list[object]:
             if isinstance(term, Figure):
                 return [term.symbol, term.label.to_json(), term.unit, term.source, term.key]
@@ -74,7 +99,7 @@ class Tree:
 
         nodes = [
             [term.op, positions, *details(term)]
-            for term, positions in zip(self.terms, self._operand_positions, strict=True)
+            for term, positions in zip(self.terms, self.operand_positions, strict=True)
         ]
         return msgspec.Raw(msgspec.json.encode(nodes))
 
@@ -82,7 +107,7 @@ class Tree:
         """JSON. Values are stored, not computed again, so a result never drifts."""
         document = {
             "roots": self.root_positions,
-            "terms": (self.model or self)._shape,
+            "terms": self.shape._nodes,
             "values": [
                 None if term.value is None else term.value.as_integer_ratio() for term in self.terms
             ],
