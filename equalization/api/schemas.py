@@ -49,9 +49,13 @@ class SubmitIn(StrictSchema):
 
 class FindingOut(Schema):
     key: str
+    code: str
     severity: Severity
     cells: list[str]
     message: Words
+    at_stake: DecimalText | None = Field(
+        description="The euro by which the amounts would move if the figures were as expected."
+    )
 
 
 class VersionOut(Schema):

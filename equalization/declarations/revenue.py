@@ -10,14 +10,16 @@ from equalization.declarations.kinds import Kind
 from equalization.declarations.models import DECLARATION
 from equalization.declarations.records import ALLOWED_REVENUE, DEDUCTION_STARTED, Records
 from equalization.declarations.workspace import DeclarationWorkspace
+from equalization.rules.case import ADVANCES
 from equalization.rules.declaration_checks import Declared, check_declaration, has_points
 from equalization.rules.periods import YEARS, period_of
 from equalization.settlement.models import Result
-from equalization.tariffs.selectors import tariffs_in_force
+from equalization.tariffs.selectors import TariffBook
 from portal.companies.models import Company
 from portal.tables.checks import Finding
 from portal.tables.definitions import Schema, Values
 from portal.tables.models import Dossier, Version
+from portal.tables.publishing import latest_publications
 from portal.text import Text
 
 
@@ -47,6 +49,21 @@ class RevenueWorkspace(DeclarationWorkspace):
         return {}
 
 
+def _from_terna(dossier: Dossier) -> dict[str, Decimal]:
+    """Its power is among the data for the advances."""
+    data = latest_publications().filter(
+        version__dossier__kind=ADVANCES,
+        version__dossier__company=dossier.company_id,
+        version__dossier__year=dossier.year,
+    )
+    return {
+        address: value
+        for each in data
+        for address, value in each.version.values.items()
+        if address == "terna.power"
+    }
+
+
 class Revenue(Kind):
     key = DECLARATION
     title = Text("Revenues and costs")
@@ -57,8 +74,13 @@ class Revenue(Kind):
         return Records(years, company)
 
     def findings(self, dossier: Dossier, values: Values, last_year: Values) -> list[Finding]:
-        parameters = tariffs_in_force(dossier.company, dossier.year).values
-        return check_declaration(Declared(dossier.year, values, last_year, parameters))
+        if not values:  # Nobody has begun.
+            return []
+        company, year = dossier.company_id, dossier.year
+        book = TariffBook(range(YEARS[0], year + 1), dossier.company)
+        parameters = book.of(company, year).values | _from_terna(dossier)
+        earlier = book.latest_before(company, year)
+        return check_declaration(Declared(year, values, last_year, parameters, earlier))
 
     def obstacle(self, values: Values) -> Text | None:
         return (

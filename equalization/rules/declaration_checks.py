@@ -1,263 +1,248 @@
-"""Plausibility checks of a declaration. Codes are stable: justifications refer to them."""
+"""Checking a declaration in euro. Codes are stable: justifications refer to them.
 
-import calendar
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+A check says what it doubts, and which figures it expected. The formulas then tell what the
+difference is worth. Each round of checks sees the figures as the earlier rounds expected them,
+so the consequences of a slip are not reported again.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
+from itertools import combinations
+from statistics import median
 
-from equalization.rules.allowed_2020 import PERIMETER_THRESHOLD
-from equalization.rules.classes import (
-    ALL,
-    CONTRACT_TYPES,
-    LEVEL_ROWS,
-    LOW_VOLTAGE,
-    MONTH_ROWS,
-    POWER_RANGES,
-    classes,
+from equalization.rules.checks import empty, past, proportions, shapes, supply, witnesses
+from equalization.rules.checks.declared import (
+    QUANTITIES,
+    ZERO,
+    Declared,
+    Doubt,
+    Suspicion,
+    suspect,
+    volumes,
+    within,
 )
-from equalization.rules.periods import period_of
+from equalization.rules.checks.limits import (
+    energy_above_capacity,
+    metered_above_total,
+    meters_above_points,
+    negative_invoices,
+    own_use_above_total,
+    power_outside_class,
+    quantity_without_points,
+)
+from equalization.rules.checks.past import jump_against_last_year, previous_differs
+from equalization.rules.checks.supply import energy_out_above_in, rtn_without_connection
+from equalization.rules.checks.witnesses import perimeter_against_points
 from portal.exact import round_half_away
-from portal.tables.checks import Finding, error, jumps, warning
-from portal.tables.definitions import Values
+from portal.tables.checks import Finding
+from portal.tables.definitions import Cell, Values
 from portal.text import Text
-from portal.units import Unit
 
-QUANTITIES = ("points", "power", "energy")
-# Meters are counted on 31 December and points are a yearly mean, so growth alone opens a gap.
-METER_ALLOWANCE = Fraction("1.02")
-# Means are rounded, and a point may change class within the year.
-RANGE_ALLOWANCE = Fraction("1.05")
-RESTATEMENT_ALLOWANCE = Fraction("0.01")
-# Below these sizes one customer more or less is a large change in percent.
-MATERIAL = {Unit.POINTS: 20, Unit.KW: 5_000, Unit.KWH: 5_000_000}
+__all__ = ["CHECKS", "QUANTITIES", "Declared", "check_declaration", "has_points"]
 
+Check = Callable[[Declared], Iterator[Suspicion]]
 
-@dataclass(frozen=True)
-class Declared:
-    year: int
-    values: Values
-    last_year: Values
-    # What the Cassa has published for the company; it may be nothing yet.
-    parameters: Values
+# Within a round, a line gets only the first doubt about it.
+ROUNDS: tuple[tuple[Check, ...], ...] = (
+    (empty.no_volumes,),
+    (
+        quantity_without_points,
+        jump_against_last_year,
+        power_outside_class,
+        energy_above_capacity,
+        shapes.unusual_for_the_class,
+        shapes.unusual_share,
+    ),
+    (witnesses.volumes_against_both,),
+    (empty.table_empty, rtn_without_connection, negative_invoices),
+    (
+        supply.rtn_against_terna,
+        past.jump_in_other_tables,
+        previous_differs,
+        own_use_above_total,
+        metered_above_total,
+        witnesses.metered_against_volumes,
+        witnesses.previous_against_volumes,
+        supply.power_against_energy,
+        proportions.month_against_the_others,
+        proportions.reactive_against_active,
+        proportions.own_use_against_the_class,
+        proportions.few_meters,
+        meters_above_points,
+    ),
+)
+# These look at totals, which cannot be mended exactly. Each is silent if a finding in the tables
+# that it adds up is dear enough to explain it.
+LAST_RESORTS: dict[Check, tuple[str, ...]] = {
+    proportions.large_against_revenue: ("volumes", "interconnection"),
+    energy_out_above_in: ("volumes", "rtn", "exchange"),
+    perimeter_against_points: ("volumes", "previous"),
+    proportions.large_amount: ("",),
+}
+CHECKS = (*(check for checks in ROUNDS for check in checks), *LAST_RESORTS)
 
-    def __getitem__(self, address: str) -> Fraction:
-        return Fraction(self.values.get(address, 0))
-
-    def sum(self, addresses: Iterable[str]) -> Fraction:
-        return sum((self[address] for address in addresses), Fraction(0))
-
-    def filled(self, addresses: Iterable[str]) -> list[str]:
-        return [address for address in addresses if self[address]]
-
-
-def _class_rows(*tables: str) -> Iterator[tuple[str, str]]:
-    return ((f"{table}.{code}", code) for table in tables for code in classes(ALL))
-
-
-def _points_of(letters: str) -> list[str]:
-    return [f"volumes.{code}.points" for code in classes(letters)]
+# What must be at stake, as a share of allowed revenue. For a large company the euro are enough.
+LEAST_SHARE = {Doubt.SLIGHT: Fraction(1, 100), Doubt.STRONG: Fraction(1, 400), Doubt.CERTAIN: ZERO}
+ENOUGH_IF_STRONG = 100_000
+MOST_SWAPS_TRIED = 6
+FAR_FACTOR = Fraction(5, 2)
+USUAL_EURO_A_POINT = 140
 
 
 def has_points(values: Values) -> bool:
-    return any(values.get(address) for address in _points_of(ALL))
-
-
-def quantity_without_points(declared: Declared) -> Iterator[Finding]:
-    for row, code in _class_rows("volumes", "own_use", "metered"):
-        quantities = declared.filled([f"{row}.power", f"{row}.energy"])
-        if quantities and not declared[f"{row}.points"]:
-            message = Text("Class {code} has power or energy, but no withdrawal points.", code=code)
-            # A declared zero may be a small mean that was rounded; a blank was forgotten.
-            report = warning if f"{row}.points" in declared.values else error
-            yield report("quantity_without_points", [f"{row}.points", *quantities], message)
-
-
-def energy_above_capacity(declared: Declared) -> Iterator[Finding]:
-    hours = 8784 if calendar.isleap(declared.year) else 8760
-    for row, code in _class_rows("volumes", "own_use"):
-        capacity = declared[f"{row}.power"] * hours
-        if declared[f"{row}.points"] and declared[f"{row}.energy"] > capacity:
-            message = Text(
-                "Class {code} withdrew more than its committed power can deliver in the {hours} hours of the year, which is {capacity} kWh.",
-                code=code,
-                hours=Decimal(hours),
-                capacity=round_half_away(capacity, 0),
-            )
-            yield warning("energy_above_capacity", [f"{row}.energy", f"{row}.power"], message)
-
-
-def power_outside_class(declared: Declared) -> Iterator[Finding]:
-    for code, (above, up_to) in POWER_RANGES.items():
-        points, power = f"volumes.{code}.points", f"volumes.{code}.power"
-        if not (declared[points] and declared[power]):
-            continue
-        mean = declared[power] / declared[points]
-        shown = round_half_away(mean)
-        if up_to and mean > Fraction(up_to) * RANGE_ALLOWANCE:
-            message = Text(
-                "The mean power of class {code} is {mean} kW a point, but the class ends at {limit} kW.",
-                code=code,
-                mean=shown,
-                limit=Decimal(up_to),
-            )
-        elif mean * RANGE_ALLOWANCE < Fraction(above):
-            message = Text(
-                "The mean power of class {code} is {mean} kW a point, but the class starts at {limit} kW.",
-                code=code,
-                mean=shown,
-                limit=Decimal(above),
-            )
-        else:
-            continue
-        yield warning("power_outside_class", [power, points], message)
-
-
-def _above_volumes(declared: Declared, table: str) -> Iterator[tuple[str, list[str]]]:
-    for row, code in _class_rows(table):
-        pairs = [(f"{row}.{quantity}", f"volumes.{code}.{quantity}") for quantity in QUANTITIES]
-        if cells := [
-            cell for pair in pairs if declared[pair[0]] > declared[pair[1]] for cell in pair
-        ]:
-            yield code, cells
-
-
-def own_use_above_total(declared: Declared) -> Iterator[Finding]:
-    for code, cells in _above_volumes(declared, "own_use"):
-        message = Text(
-            "Own use in class {code} is above the volumes of the whole class.", code=code
-        )
-        yield warning("own_use_above_total", cells, message)
-
-
-def metered_above_total(declared: Declared) -> Iterator[Finding]:
-    for code, cells in _above_volumes(declared, "metered"):
-        message = Text(
-            "The metered volumes of class {code} are above those of the whole class.", code=code
-        )
-        yield warning("metered_above_total", cells, message)
-
-
-def meters_above_points(declared: Declared) -> Iterator[Finding]:
-    points = declared.sum(_points_of(LOW_VOLTAGE))
-    if declared["meters.electronic"] > points * METER_ALLOWANCE:
-        message = Text(
-            "There are more electronic meters than the {points} low-voltage points declared.",
-            points=points,
-        )
-        yield warning("meters_above_points", ["meters.electronic"], message)
-
-
-def rtn_without_connection(declared: Declared) -> Iterator[Finding]:
-    cells = declared.filled(["rtn.power", "rtn.energy"])
-    if cells and declared.parameters.get("company.connected_to_rtn") == 0:
-        message = Text(
-            "There are withdrawals from the RTN, but the Cassa has the company as not connected to it."
-        )
-        yield warning("rtn_without_connection", cells, message)
-
-
-def energy_out_above_in(declared: Declared) -> Iterator[Finding]:
-    inward = ["rtn.energy", *(f"exchange.{level.key}.energy_in" for level in LEVEL_ROWS)]
-    outward = [f"exchange.{level.key}.energy_out" for level in LEVEL_ROWS]
-    received, passed_on = declared.sum(inward), declared.sum(outward)
-    delivered = passed_on + declared.sum(f"volumes.{code}.energy" for code in classes(ALL))
-    if passed_on > received:
-        message = Text(
-            "More energy goes out to other distributors ({out} kWh) than comes in from them and the RTN ({received} kWh).",
-            out=passed_on,
-            received=received,
-        )
-        yield warning("energy_out_above_in", declared.filled(outward + inward), message)
-    # Local generation is not declared, so only a wide gap is worth a question.
-    elif received and delivered > 2 * received:
-        message = Text(
-            "Customers and other distributors took {out} kWh, more than twice the {received} kWh that came in. Does local generation cover the rest?",
-            out=delivered,
-            received=received,
-        )
-        yield warning("energy_unaccounted", declared.filled(inward), message)
-
-
-def negative_invoices(declared: Declared) -> Iterator[Finding]:
-    addresses = (
-        f"interconnection.{month.key}.{side}"
-        for month in MONTH_ROWS
-        for side in ("cost", "revenue")
-    )
-    if cells := [address for address in addresses if declared[address] < 0]:
-        message = Text(
-            "Costs and revenues are both entered without a minus, unless credit notes outweigh the month's invoices."
-        )
-        yield warning("negative_invoices", cells, message)
-
-
-def perimeter_against_points(declared: Declared) -> Iterator[Finding]:
-    before, now = (
-        declared.sum(f"previous.{letter}.points" for letter in ALL),
-        declared.sum(_points_of(ALL)),
-    )
-    if not (before and now):
-        return
-    change = (now - before) / before
-    moved = abs(change) > Fraction(PERIMETER_THRESHOLD)
-    percent = round_half_away(change * 100)
-    if moved and not declared["perimeter.changed"]:
-        message = Text(
-            "Total points moved by {percent}%, yet the served area is declared unchanged.",
-            percent=percent,
-        )
-        yield warning("points_moved_without_perimeter", ["perimeter.changed"], message)
-    elif declared["perimeter.changed"] and not moved:
-        message = Text(
-            "The served area is declared changed, but total points moved by only {percent}%: the perimeter clause needs more than 2%.",
-            percent=percent,
-        )
-        yield warning("perimeter_without_moved_points", ["perimeter.changed"], message)
-
-
-def previous_differs(declared: Declared) -> Iterator[Finding]:
-    if not declared.last_year:
-        return
-    for kind in CONTRACT_TYPES:
-        for quantity in ("points", "energy"):
-            address = f"previous.{kind.letter}.{quantity}"
-            then = sum(
-                Fraction(declared.last_year.get(f"volumes.{code}.{quantity}", 0))
-                for code in kind.classes
-            )
-            if (
-                address in declared.values
-                and abs(declared[address] - then) > then * RESTATEMENT_ALLOWANCE
-            ):
-                message = Text(
-                    "Last year's declaration gives {value} for this figure.", value=Fraction(then)
-                )
-                yield warning("previous_differs", [address], message)
-
-
-def jump_against_last_year(declared: Declared) -> Iterator[Finding]:
-    for section in period_of(declared.year).declaration.sections:
-        for table in section.tables:
-            if table.prefix != "previous":  # That one is compared with what it restates.
-                yield from jumps(table, declared.values, declared.last_year, MATERIAL)
-
-
-CHECKS: tuple[Callable[[Declared], Iterator[Finding]], ...] = (
-    quantity_without_points,
-    energy_above_capacity,
-    power_outside_class,
-    own_use_above_total,
-    metered_above_total,
-    meters_above_points,
-    rtn_without_connection,
-    energy_out_above_in,
-    negative_invoices,
-    perimeter_against_points,
-    previous_differs,
-    jump_against_last_year,
-)
+    return any(values.get(address) for address in volumes("points"))
 
 
 def check_declaration(declared: Declared) -> list[Finding]:
-    return [finding for check in CHECKS for finding in check(declared)]
+    """The dearest first."""
+    found: list[Suspicion] = []
+    mended = declared
+    for checks in (*ROUNDS, *((check,) for check in LAST_RESORTS)):
+        kept = [
+            each
+            for each in _weighed(checks, declared, mended)
+            if _matters(each, mended) and not _follows(each, found, LAST_RESORTS.get(checks[0], ()))
+        ]
+        found += kept
+        if changes := {key: value for each in kept for key, value in each.expected.items()}:
+            mended = mended.with_values(changes)
+    found.sort(key=lambda each: -(each.at_stake or 0))
+    return [
+        Finding(each.code, each.severity, each.cells, each.message, each.at_stake) for each in found
+    ]
+
+
+def _follows(suspicion: Suspicion, earlier: Sequence[Suspicion], tables: tuple[str, ...]) -> bool:
+    """Whether it is what an inexact mending left of a slip that is already reported."""
+    causes = [
+        each.at_stake or 0
+        for each in earlier
+        if each.cells[0].startswith(tables) or each.expected.keys() & suspicion.cells
+    ]
+    return any(causes) and (suspicion.at_stake or 0) <= 2 * sum(causes)
+
+
+def _weighed(checks: Sequence[Check], declared: Declared, mended: Declared) -> list[Suspicion]:
+    by_line = _by_line(checks, mended)
+    if by_line and mended is not declared:
+        # Mending may silence a doubt but not raise one, and a message quotes what was declared.
+        raised = {each.key: each.message for check in checks for each in check(declared)}
+        by_line = {
+            line: replace(each, message=raised[each.key])
+            for line, each in by_line.items()
+            if each.key in raised
+        }
+    alike = defaultdict(list)
+    for each in _with_swaps(by_line, checks, mended):
+        alike[_pattern(each, mended)].append(_priced(each, mended))
+    return [
+        each
+        for group in alike.values()
+        for each in ([_merged(group, mended)] if _has_one_cause(group) else group)
+    ]
+
+
+def _has_one_cause(alike: Sequence[Suspicion]) -> bool:
+    """Two classes may well change for reasons of their own."""
+    return len(alike) > (2 if alike[0].cells[0].startswith("volumes.") else 1)
+
+
+def _line_of(address: str, declared: Declared) -> tuple[Cell, ...]:
+    cell = declared.period.cells[address]
+    return next(line for line in cell.table.lines if cell in line)
+
+
+def _by_line(checks: Sequence[Check], declared: Declared) -> dict[tuple[Cell, ...], Suspicion]:
+    """A doubt that is not worth reporting gives way to a later one."""
+    found: dict[tuple[Cell, ...], Suspicion] = {}
+    for each in (each for check in checks for each in check(declared)):
+        line = _line_of(each.cells[0], declared)
+        if line not in found or (
+            not _matters(_priced(found[line], declared), declared)
+            and _matters(_priced(each, declared), declared)
+        ):
+            found[line] = each
+    return found
+
+
+def _with_swaps(
+    by_line: dict[tuple[Cell, ...], Suspicion], checks: Sequence[Check], declared: Declared
+) -> list[Suspicion]:
+    """Two lines that are both in order once they change places are one slip."""
+    far = [line for line, each in by_line.items() if line[0].row and _is_far(each, declared)]
+    pairs = [pair for pair in combinations(far, 2) if pair[0][0].table is pair[1][0].table]
+    for first, second in pairs if len(pairs) <= MOST_SWAPS_TRIED else ():
+        expected = {
+            here.address: declared[there.address]
+            for here, there in zip(first + second, second + first, strict=True)
+        }
+        swapped = declared.with_values(expected)
+        left = (each for check in checks for each in check(swapped) if each.cells[0] in expected)
+        doubt = max(by_line[first].doubt, by_line[second].doubt)
+        if not any(_is_far(each, swapped) or each.is_error for each in left):
+            one, other = (line[0].row.label for line in (first, second) if line[0].row)
+            message = Text("The rows {first} and {second} look swapped.", first=one, second=other)
+            others = [each for line, each in by_line.items() if line not in (first, second)]
+            return [suspect("rows_swapped", expected, message, expected, doubt), *others]
+    return list(by_line.values())
+
+
+def _is_far(suspicion: Suspicion, declared: Declared) -> bool:
+    return suspicion.doubt > Doubt.SLIGHT or any(
+        not within(declared[address], expected, FAR_FACTOR)
+        for address, expected in suspicion.expected.items()
+    )
+
+
+def _pattern(suspicion: Suspicion, declared: Declared) -> tuple[object, ...]:
+    """The column that is blamed, and how it is out."""
+    for address, expected in suspicion.expected.items():
+        column, is_above = declared.period.cells[address].column, declared[address] > expected
+        return column, is_above, _is_far(suspicion, declared), suspicion.severity
+    return (suspicion.key,)
+
+
+def _merged(group: Sequence[Suspicion], declared: Declared) -> Suspicion:
+    lead, *others = sorted(group, key=lambda each: -(each.at_stake or 0))
+    merged = replace(
+        lead,
+        cells=tuple(dict.fromkeys(cell for each in (lead, *others) for cell in each.cells)),
+        message=Text(
+            "{first} Rows that are out in the same way: {count}.",
+            first=lead.message,
+            count=len(group),
+        ),
+        expected={key: value for each in (lead, *others) for key, value in each.expected.items()},
+        doubt=max(each.doubt for each in group),
+        at_stake=None,
+    )
+    return _priced(merged, declared)
+
+
+def _priced(suspicion: Suspicion, declared: Declared) -> Suspicion:
+    """Each mechanism counts whichever way it moves."""
+    if suspicion.at_stake is not None:
+        return suspicion
+    before, after = declared.trial, declared.trial.with_inputs(suspicion.expected)
+    moved = sum(
+        abs((after[each.code] or ZERO) - (before[each.code] or ZERO))
+        for each in declared.period.mechanisms
+    )
+    return replace(suspicion, at_stake=round_half_away(moved))
+
+
+def _matters(suspicion: Suspicion, declared: Declared) -> bool:
+    least = LEAST_SHARE[suspicion.doubt] * _revenue(declared)
+    if suspicion.doubt is Doubt.STRONG:
+        least = min(least, Fraction(ENOUGH_IF_STRONG))
+    stake = suspicion.at_stake or Decimal(0)
+    return suspicion.doubt is Doubt.CERTAIN or (stake > 0 and stake >= least)
+
+
+def _revenue(declared: Declared) -> Fraction:
+    """Allowed revenue, unless a slip has carried it away from two other measures of size."""
+    by_points = declared.sum(volumes("points")) * USUAL_EURO_A_POINT
+    return median([declared.trial["RA"] or ZERO, declared.trial["RE"] or ZERO, by_points])

@@ -73,12 +73,17 @@ class TariffBook:
     """The tariffs in force for many companies and years, in one query."""
 
     def __init__(
-        self, years: Iterable[int], company: Company | None = None, kinds: Kinds = TARIFFS
+        self,
+        years: Iterable[int],
+        company: Company | None = None,
+        kinds: Kinds = TARIFFS,
+        *,
+        national_only: bool = False,
     ) -> None:
         publications = latest_publications().filter(
             version__dossier__kind__in=kinds, version__dossier__year__in=years
         )
-        if company:
+        if company or national_only:
             publications = publications.filter(
                 Q(version__dossier__company=None) | Q(version__dossier__company=company)
             )
@@ -90,6 +95,15 @@ class TariffBook:
     def of(self, company_id: int | None, year: int) -> Tariffs:
         keys = dict.fromkeys([(None, year), (company_id, year)])
         return Tariffs(tuple(self._publications[key] for key in keys if key in self._publications))
+
+    def latest_before(self, company_id: int | None, year: int) -> dict[str, Decimal]:
+        """Each parameter as it was last published for an earlier one of the book's years."""
+        years = sorted({each for _, each in self._publications if each < year})
+        return {
+            address: value
+            for each in years
+            for address, value in self.of(company_id, each).values.items()
+        }
 
 
 def tariffs_in_force(company: Company | None, year: int, kinds: Kinds = TARIFFS) -> Tariffs:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
 from typing import Any, Self
@@ -26,6 +27,8 @@ class Finding:
     severity: Severity
     cells: tuple[str, ...]
     message: Text
+    # The euro by which the amounts would move if the figures were as expected, where that is known.
+    at_stake: Decimal | None = None
 
     @property
     def key(self) -> str:
@@ -42,12 +45,18 @@ class Finding:
             "severity": self.severity.value,
             "cells": list(self.cells),
             "message": self.message.to_json(),
+            "at_stake": None if self.at_stake is None else f"{self.at_stake:f}",
         }
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:
-        message = Text.from_json(stored["message"])
-        return cls(stored["code"], Severity(stored["severity"]), tuple(stored["cells"]), message)
+        return cls(
+            stored["code"],
+            Severity(stored["severity"]),
+            tuple(stored["cells"]),
+            Text.from_json(stored["message"]),
+            Decimal(stored["at_stake"]) if stored.get("at_stake") else None,
+        )
 
 
 def error(code: str, cells: Iterable[str], message: Text) -> Finding:
@@ -76,32 +85,39 @@ def _jump(
     cell: Cell, values: Values, last_year: Values, material: Mapping[Unit, int]
 ) -> tuple[str, Text] | None:
     unit = cell.column.unit
-    if cell.address not in values or not last_year.get(cell.address) or unit is Unit.FLAG:
+    if not last_year.get(cell.address) or unit is Unit.FLAG:
         return None
-    now, then = Fraction(values[cell.address]), Fraction(last_year[cell.address])
+    now, then = Fraction(values.get(cell.address, 0)), Fraction(last_year[cell.address])
+    code, message = describe_jump(now, then, unit)
+    is_large = unit in material and max(now, then) >= material[unit]
+    moved = not 1 / JUMP_FACTOR <= now / then <= JUMP_FACTOR
+    return (code, message) if code == "thousandfold" or (is_large and moved) else None
+
+
+def describe_jump(now: Fraction, then: Fraction, unit: Unit) -> tuple[str, Text]:
+    """A finding's code and message, for a figure that is far from last year's."""
     low, high = THOUSANDFOLD
+    if not then:
+        return "jump", Text("Nothing was declared here last year.")
+    if not now:
+        return "jump", Text(
+            "Nothing is declared, against last year's {then} {unit}.", then=then, unit=unit.label
+        )
     if unit is not Unit.EURO and low <= now / then <= high:
         return "thousandfold", Text(
             "About 1,000 times last year's {then} {unit}. Is the unit right, and is the thousands mark?",
             then=then,
             unit=unit.label,
         )
-    if unit is not Unit.EURO and now and low <= then / now <= high:
+    if unit is not Unit.EURO and low <= then / now <= high:
         return "thousandfold", Text(
             "About a thousandth of last year's {then} {unit}. Was it entered in thousands, such as MWh for kWh?",
             then=then,
             unit=unit.label,
         )
-    if (
-        unit in material
-        and max(now, then) >= material[unit]
-        and not 1 / JUMP_FACTOR <= now / then <= JUMP_FACTOR
-    ):
-        percent = round_half_away((now / then - 1) * 100, 0)
-        return "jump", Text(
-            "A change of {percent}% against last year's {then} {unit}.",
-            percent=percent,
-            then=then,
-            unit=unit.label,
-        )
-    return None
+    return "jump", Text(
+        "A change of {percent}% against last year's {then} {unit}.",
+        percent=round_half_away((now / then - 1) * 100, 0),
+        then=then,
+        unit=unit.label,
+    )

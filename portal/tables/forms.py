@@ -67,9 +67,14 @@ class ClosingForm(forms.Form):
         self.workspace = workspace
         self.initial["revision"] = workspace.version.revision
         self._warnings = [remark for remark in workspace.remarks if not remark.finding.is_error]
+        # What was written about a cell is offered again if another check now doubts it.
+        written = {
+            key.partition(":")[2]: why for key, why in workspace.version.justifications.items()
+        }
         for remark in self._warnings:
-            self.fields[remark.finding.key] = note_field(_("Why are these figures right?"), rows=2)
-            self.initial[remark.finding.key] = remark.justification
+            finding = remark.finding
+            self.fields[finding.key] = note_field(_("Why are these figures right?"), rows=2)
+            self.initial[finding.key] = remark.justification or written.get(finding.cells[0], "")
 
     @property
     def error_remarks(self) -> list[Remark]:

@@ -3,18 +3,21 @@ import json
 
 import pytest
 
+from equalization.advances.workspace import AdvanceWorkspace
 from equalization.declarations import services
 from equalization.declarations.models import Submission
+from equalization.declarations.selectors import findings
 from equalization.rules.case import Case
 from equalization.rules.settlement import settle
 from portal.companies import audit
 from portal.errors import Refused
 from portal.jobs.models import Job
 from portal.tables.models import Version
+from portal.tables.services import justify
 from tests.support import cases
 from tests.support.pages import downloaded, field_value, open_workbook, rows_of, text_of
 from tests.support.threads import at_once
-from tests.support.world import fill, run_jobs
+from tests.support.world import fill, publish, run_jobs
 
 WARNING = "meters_above_points:meters.electronic"
 
@@ -101,7 +104,7 @@ def test_a_clerk_justifies_a_warning_but_only_a_signer_submits(world, as_user):
         as_user(world.analyst).get(f"/declarations/{draft.pk}/sections/metering/")
     )
     assert (
-        "2,000 ⋯ There are more electronic meters than the 1,000 low-voltage points declared. Spare <meters>"
+        "2,000 ⋯ At stake: 0.00 € There are more electronic meters than the 1,000 low-voltage points declared. Spare <meters>"
         in beside_the_cell
     )
 
@@ -239,3 +242,22 @@ def test_a_comment_that_is_too_long_is_kept_for_editing(world, as_user):
     )
     assert "at most 2000 characters" in text_of(response)
     assert "x" * 2001 in response.content.decode()
+
+
+def test_the_portal_checks_with_ternas_power_and_the_latest_published_tariffs(world):
+    world.publish_tariffs()
+    publish(AdvanceWorkspace.open_for(world.company, 2025, world.analyst), {"terna.power": "5600"})
+    draft = world.draft(year=2025)
+    # 900 kW at the 3 € of 2024.
+    assert [(each.code, each.at_stake) for each in findings(draft.dossier, draft.values)] == [
+        ("rtn_against_terna", 2700)
+    ]
+
+
+def test_a_draft_keeps_what_was_written_when_another_check_doubts_the_cell(world, as_user):
+    world.submit(world.draft(year=2023))
+    draft = fill(world.draft(), {"volumes.TD.energy": "90000000"}, world.clerk)
+    justify(draft, {"energy_above_capacity:volumes.TD.energy": "A steelworks at home"})
+    assert "A steelworks at home" in text_of(
+        as_user(world.signer).get(f"/declarations/{draft.pk}/submit/")
+    )

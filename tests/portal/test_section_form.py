@@ -38,7 +38,7 @@ def test_a_section_shows_symbols_help_source_totals_and_last_year(world, as_user
         "TIT art. 36",
         "2023: 987.5",
         "Total 1,020",
-        "Volumes 4/48",
+        "Warnings 4/48",
     ):
         assert expected in page
 

@@ -90,9 +90,9 @@ def _balances(case: LossCase) -> Iterator[Finding]:
 
 
 def _jumps(values: Values, last_year: Values) -> Iterator[Finding]:
-    before = yearly_totals(last_year)
-    for key, now in yearly_totals(values).items():
-        then = before.get(key)
+    declared = yearly_totals(values)
+    for key, then in yearly_totals(last_year).items():
+        now = declared.get(key, 0)
         if (
             then
             and max(now, then) >= MATERIAL_KWH

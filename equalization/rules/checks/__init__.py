@@ -1,0 +1,1 @@
+"""The single checks of a declaration. `declaration_checks` runs them, and weighs what they find."""
