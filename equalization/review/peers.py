@@ -1,11 +1,21 @@
 """The cross-checks of a year, on the figures that count for each company."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from equalization.declarations.models import Submission
 from equalization.declarations.selectors import submissions_of
-from equalization.rules.cross_checks import NationalSum, Oddity, national_sums, oddities
-from equalization.tariffs.selectors import tariffs_in_force
+from equalization.rules.checks.pricing import usual_rates
+from equalization.rules.cross_checks import (
+    NationalSum,
+    Oddity,
+    compared_with,
+    national_sums,
+    oddities,
+)
+from equalization.rules.periods import YEARS, period_of
+from equalization.tariffs.selectors import TariffBook
+from portal.tables.definitions import Values
+from portal.text import Text
 
 
 @dataclass(frozen=True)
@@ -13,6 +23,22 @@ class CrossChecks:
     oddities: list[tuple[Submission, Oddity]]
     sums: list[NationalSum]
     declared: int
+    # What was compared: the submissions by company, and their figures of this year and the last.
+    submissions: dict[int, Submission] = field(default_factory=dict)
+    values: dict[int, Values] = field(default_factory=dict)
+    last_year: dict[int, Values] = field(default_factory=dict)
+
+    @property
+    def with_a_past(self) -> int:
+        return len(self.values.keys() & self.last_year.keys())
+
+    def about(self, submission: Submission) -> list[Oddity]:
+        return [oddity for of, oddity in self.oddities if of == submission]
+
+    def basis(self, submission: Submission) -> list[Text]:
+        if self.submissions.get(submission.company.pk) != submission:
+            return [Text("Not compared: only a company's latest version is.")]
+        return compared_with(submission.company.pk, self.values, self.last_year)
 
 
 def _latest(year: int) -> dict[int, Submission]:
@@ -25,13 +51,18 @@ def _latest(year: int) -> dict[int, Submission]:
 
 def cross_checks(year: int) -> CrossChecks:
     submissions = _latest(year)
-    declared, before = (
-        {company: each.version.values for company, each in latest.items()}
-        for latest in (submissions, _latest(year - 1))
-    )
-    found = oddities(declared, before, tariffs_in_force(None, year).values)
+    declared: dict[int, Values] = {key: each.version.values for key, each in submissions.items()}
+    before: dict[int, Values] = {
+        key: each.version.values for key, each in _latest(year - 1).items()
+    }
+    book = TariffBook(range(YEARS[0], year + 1), national_only=True)
+    rates = {**usual_rates(period_of(year)), **book.latest_before(None, year + 1)}
+    found = [each for each in oddities(declared, before, rates) if each.at_stake]
     return CrossChecks(
         [(submissions[each.company], each) for each in found],
         national_sums(declared),
         len(declared),
+        submissions,
+        declared,
+        before,
     )

@@ -109,17 +109,19 @@ class ScreenView(SubmittedView):
             obstacle=services.obstacle_to_approval(submission, self.user, in_part=True),
             may_publish=not submission.is_preliminary
             and not services.obstacle_to_publishing(submission),
-            oddities=[
-                oddity for of, oddity in cross_checks(submission.year).oddities if of == submission
-            ]
-            if workspace.dossier.kind == DECLARATION
-            else None,
+            **self.cross_checks(),
             comparison=self.comparison(),
             grids=[
                 grid for section in workspace.schema.sections for grid in grids(workspace, section)
             ],
             **self.result_context(),
         )
+
+    def cross_checks(self) -> dict[str, Any]:
+        if self.workspace.dossier.kind != DECLARATION:
+            return {}
+        checks = cross_checks(self.submission.year)
+        return {"oddities": checks.about(self.submission), "basis": checks.basis(self.submission)}
 
     def comparison(self) -> list[tuple[Balance, Decimal | None]]:
         """Each computed mechanism beside its amount of the year before."""

@@ -1,6 +1,6 @@
 """Checks that no single company can make, because they need everyone's figures."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -24,7 +24,7 @@ class Oddity:
     company: int
     address: str
     message: Text
-    # What the amounts would move by, at the year's rates, if the figure were the expected one.
+    # What the amounts would move by, at the given rates, if the figure were the expected one.
     at_stake: Decimal
 
 
@@ -42,16 +42,52 @@ class NationalSum:
         return self.one_side - self.other_side
 
     @property
+    def is_empty(self) -> bool:
+        return not (self.one_side or self.other_side)
+
+    @property
     def agrees(self) -> bool:
         return abs(self.gap) <= max(self.one_side, self.other_side) * NATIONAL_TOLERANCE
 
 
 def _per_point(values: Values, code: str, quantity: str) -> Fraction | None:
-    points, amount = (
-        values.get(f"volumes.{code}.points", 0),
-        values.get(f"volumes.{code}.{quantity}"),
+    """A blank quantity is zero, as in the formulas."""
+    points = values.get(f"volumes.{code}.points", 0)
+    amount = values.get(f"volumes.{code}.{quantity}", 0)
+    return Fraction(amount) / Fraction(points) if points >= FEWEST_POINTS else None
+
+
+def _cents(rates: Values, code: str, quantity: str) -> Fraction:
+    names = (f"tariff.{code}.{service}_{quantity}" for service in ("dis", "tras"))
+    return sum((Fraction(rates.get(name, 0)) for name in names), Fraction(0))
+
+
+def _median(means: Iterable[Fraction | None]) -> Fraction | None:
+    known = list(filter(None, means))
+    return median(known) if len(known) > FEWEST_PEERS else None
+
+
+def compared_with(
+    company: int, declared: Mapping[int, Values], last_year: Mapping[int, Values]
+) -> list[Text]:
+    """What `oddities` held a company against, and what it could not."""
+    own = [code for code in classes(ALL) if _per_point(declared[company], code, "energy")]
+    with_peers = sum(
+        _median(_per_point(values, code, "energy") for values in declared.values()) is not None
+        for code in own
     )
-    return Fraction(amount) / Fraction(points) if amount and points >= FEWEST_POINTS else None
+    return [
+        Text("Compared with its own declaration of last year.")
+        if company in last_year
+        else Text("Not compared with its past: the portal has no declaration of last year."),
+        Text(
+            "Classes compared with the median of the {companies} companies that have declared: {count}.",
+            companies=len(declared),
+            count=with_peers,
+        )
+        if with_peers
+        else Text("Not compared with other companies: too few have declared the same classes."),
+    ]
 
 
 def oddities(
@@ -64,7 +100,28 @@ def oddities(
         for quantity in _QUANTITIES
         for each in _in_class(code, quantity, declared, last_year, rates)
     ]
+    found += [
+        each
+        for company in sorted(declared.keys() & last_year.keys())
+        for each in _emptied(company, declared[company], last_year[company], rates)
+    ]
     return sorted(found, key=lambda each: -each.at_stake)
+
+
+def _emptied(company: int, values: Values, before: Values, rates: Values) -> Iterator[Oddity]:
+    for code in classes(ALL):
+        address = f"volumes.{code}.points"
+        if before.get(address) and not values.get(address):
+            cents = sum(
+                Fraction(before.get(f"volumes.{code}.{quantity}", 0)) * _cents(rates, code, charge)
+                for quantity, charge in (("points", "fixed"), ("power",) * 2, ("energy",) * 2)
+            )
+            message = Text(
+                "Class {code} is empty, but had {points} points last year.",
+                code=code,
+                points=before[address],
+            )
+            yield Oddity(company, address, message, round_half_away(Fraction(cents, 100)))
 
 
 def _in_class(
@@ -77,12 +134,9 @@ def _in_class(
     means = {
         company: mean
         for company, values in declared.items()
-        if (mean := _per_point(values, code, quantity))
+        if (mean := _per_point(values, code, quantity)) is not None
     }
-    usual = median(means.values()) if len(means) > FEWEST_PEERS else None
-    cents = sum(
-        Fraction(rates.get(f"tariff.{code}.{service}_{quantity}", 0)) for service in ("dis", "tras")
-    )
+    usual, cents = _median(means.values()), _cents(rates, code, quantity)
     unit = _QUANTITIES[quantity].label
     for company, mean in means.items():
         before = _per_point(last_year.get(company, {}), code, quantity)

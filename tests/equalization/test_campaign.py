@@ -191,6 +191,28 @@ def test_a_company_stands_out_from_its_peers_or_its_past():
     assert "median of 2,000" in str(found[0].message)
 
 
+def test_a_blank_is_zero_in_the_cross_checks_too():
+    rates = {"tariff.TD.tras_energy": Decimal(1), "tariff.TD.dis_fixed": Decimal(200)}
+    now = {0: {}, 1: cases.decimals({"volumes.TD.points": 100})}
+    found = oddities(now, {0: household(2000), 1: household(2000)}, rates)
+    assert [(each.company, each.at_stake) for each in found] == [(0, 2200), (1, 2000)]
+
+
+def test_a_cross_check_says_what_it_compared_with(world, analyst):
+    def page(submission):
+        return text_of(analyst.get(f"/review/{submission.pk}/"))
+
+    first = world.submit()
+    assert "Not compared with its past" in page(first)
+    assert "Not compared with other companies" in page(first)
+    assert "Nothing to compare" in text_of(analyst.get("/campaign/2024/cross-checks/"))
+    world.submit(world.draft(year=2023))
+    for number in range(4):
+        world.submit(world.draft(company=world.add_company(number)))
+    assert "Compared with its own declaration of last year." in page(first)
+    assert "the median of the 5 companies that have declared: 1." in page(first)
+
+
 def test_national_sums_agree_only_if_both_sides_declare():
     one = cases.decimals({"interconnection.01.cost": 100, "exchange.MT.energy_in": 50})
     other = cases.decimals({"interconnection.02.revenue": 98, "exchange.AT.energy_out": 40})
