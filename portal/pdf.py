@@ -5,14 +5,18 @@ from collections.abc import Iterable, Sequence
 from django.contrib.staticfiles import finders
 from fpdf import FPDF, FontFace
 
+from portal.charts import Bar
 from portal.spreadsheets import NOT_OFFICIAL
 from portal.text import Text
+from portal.units import euro, signed_euro
 
 _FONT = "fonts/Titillium_Web/titillium-web-v10-latin-ext_latin-{}.ttf"
 _INK, _BLUE, _GREY, _AMBER = "#17324d", "#0059b3", "#51606f", "#6b3e00"
 _NOT_IN_THE_FONT = str.maketrans(
     {"\r": "", "\t": " ", "Δ": "Delta ", "Ω": "Omega", "Φ": "Phi", "≤": "<="}
 )
+_BAR_HEIGHT = 6
+_BAR_COLOURS = {"up": "#1a9c6b", "down": "#d9663d", "total": _BLUE}
 Words = str | Text
 
 
@@ -89,6 +93,25 @@ class Document(FPDF):
         ) as table:
             for row in [header, *rows] if header else rows:
                 table.row([_printable(cell) for cell in row])
+
+    def bars(self, bars: Sequence[Bar]) -> None:
+        """A label, a bar and an amount in euro to a line."""
+        if self.will_page_break(_BAR_HEIGHT * len(bars) + 2):
+            self.add_page()
+        self.ln(2)
+        self.set_text_color(_INK)
+        label_width, amount_width = 72, 36
+        room = self.epw - label_width - amount_width
+        for bar in bars:
+            movement = bar.movement
+            self.set_font("Titillium", "B" if movement.is_total else "", 9)
+            label = _printable(movement.label)
+            self.cell(label_width, _BAR_HEIGHT, label[:1].upper() + label[1:])
+            left, width = (room * float(each[:-1]) / 100 for each in (bar.left, bar.width))
+            with self.local_context(fill_color=_BAR_COLOURS[bar.tone]):
+                self.rect(self.x + left, self.y + 1, width, _BAR_HEIGHT - 2, "F")
+            amount = (euro if movement.is_total else signed_euro)(movement.amount)
+            self.cell(0, _BAR_HEIGHT, amount, align="R", new_x="LMARGIN", new_y="NEXT")
 
     def to_bytes(self) -> bytes:
         return bytes(self.output())

@@ -81,3 +81,8 @@ def euro(amount: Number) -> str:
 def unsigned_euro(amount: Number) -> str:
     """For beside words that already say who pays."""
     return euro(amount).lstrip("−")
+
+
+def signed_euro(amount: Number) -> str:
+    """For a change."""
+    return f"+{euro(amount)}" if amount > 0 else euro(amount)

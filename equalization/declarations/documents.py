@@ -4,15 +4,20 @@ from equalization.declarations.effects import Effect
 from equalization.declarations.exports import Fact, result_facts, who_and_when
 from equalization.declarations.kinds import kind_of
 from equalization.declarations.models import Submission
+from equalization.declarations.stories import stories
 from equalization.rules.case import INVENTED_TARIFFS
+from equalization.rules.changes import add_up
 from equalization.rules.outcomes import direction
 from equalization.rules.settlement import Balance
+from equalization.settlement.causes import Story
 from equalization.settlement.models import Result
 from equalization.settlement.presentation import movements
 from portal.pdf import Document
 from portal.tables.definitions import Schema
 from portal.text import Text
-from portal.units import euro, measured, unsigned_euro
+from portal.units import euro, measured, signed_euro, unsigned_euro
+
+_STEPS_LISTED = 8
 
 
 def receipt(submission: Submission, schema: Schema) -> bytes:
@@ -114,11 +119,34 @@ def statement(submission: Submission, result: Result) -> bytes:
         document.heading(f"{outcome.code} · {outcome.title}")
         document.paragraph(outcome.amount_figure.source)
         document.rows(None, _main_figures(result, outcome), widths=(2, 8, 4), aligns="LLR")
+    for story in stories(submission, result):
+        _tell(document, story)
     for note in result.case.notes:
         document.paragraph(note)
     document.heading(Text("Replay"))
     document.facts([*result_facts(result), (Text("SHA-256 of the case"), result.case_sha256)])
     return document.to_bytes()
+
+
+def _tell(document: Document, story: Story) -> None:
+    document.heading(story.title)
+    for sentence in story.sentences:
+        document.paragraph(sentence)
+    if not story.steps:
+        return
+    document.bars(story.bars)
+    listed, others = story.steps[:_STEPS_LISTED], story.steps[_STEPS_LISTED:]
+    rows: list[tuple[Text, str, str, str]] = [
+        (step.cell.full_label, step.before_text, step.after_text, signed_euro(step.amount))
+        for step in listed
+    ]
+    if others:
+        rest = signed_euro(add_up(step.amount for step in others))
+        rows.append((Text("All other cells and rates"), "", "", rest))
+    if rules := story.change.total.rules:
+        rows.append((Text("Change of rules"), "", "", signed_euro(rules)))
+    header = [Text("Cell"), Text("Before"), Text("After"), Text("Difference")]
+    document.rows(header, rows, widths=(7, 4, 4, 4), aligns="LRRR")
 
 
 def _main_figures(result: Result, outcome: Balance) -> list[tuple[str, Text, str]]:

@@ -13,14 +13,14 @@ from portal import __version__
 from portal.exact import Number, round_half_away
 from portal.tables.workspace import Workspace
 from portal.text import spell
-from portal.units import euro, measured, unsigned_euro
+from portal.units import euro, measured, signed_euro, unsigned_euro
 
 register = template.Library()
 
 _SUBSCRIPT = re.compile(r"([^_]*)(?:_([\w,\-]*\w))?_?")
 
 
-for spelling in (euro, unsigned_euro, measured):
+for spelling in (euro, signed_euro, unsigned_euro, measured):
     register.filter(spelling)
 
 

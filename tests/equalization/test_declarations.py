@@ -246,11 +246,11 @@ def test_a_comment_that_is_too_long_is_kept_for_editing(world, as_user):
 
 def test_the_portal_checks_with_ternas_power_and_the_latest_published_tariffs(world):
     world.publish_tariffs()
-    publish(AdvanceWorkspace.open_for(world.company, 2025, world.analyst), {"terna.power": "5600"})
+    publish(AdvanceWorkspace.open_for(world.company, 2025, world.analyst), {"terna.power": "6200"})
     draft = world.draft(year=2025)
-    # 900 kW at the 3 € of 2024.
+    # 300 kW at the 3 € of 2024.
     assert [(each.code, each.at_stake) for each in findings(draft.dossier, draft.values)] == [
-        ("rtn_against_terna", 2700)
+        ("rtn_against_terna", 900)
     ]
 
 

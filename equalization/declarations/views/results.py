@@ -10,6 +10,7 @@ from equalization.declarations import documents, exports
 from equalization.declarations.effects import Effect, drawn_on_by
 from equalization.declarations.kinds import is_stale
 from equalization.declarations.models import Submission
+from equalization.declarations.stories import stories
 from equalization.declarations.workspace import DeclarationWorkspace
 from equalization.ledger.models import Entry
 from equalization.ledger.selectors import items
@@ -47,6 +48,7 @@ class SubmittedView(WorkspaceView[DeclarationWorkspace]):
             "submission": submission,
             "result": result,
             "accounts": self.workspace.accounts(result),
+            "stories": stories(submission, result),
             "replaced": not is_current,
             "stale": (submission.awaits_review or in_force) and is_stale(submission),
             "effect": effect if effect.booked else None,
