@@ -13,6 +13,7 @@ from portal.companies.models import Company, User
 from portal.curves.reading import LARGEST_UPLOAD_MB, UNITS
 from portal.errors import Refused
 from portal.tables.definitions import Column
+from portal.tables.forms import DateField as DateField
 from portal.tables.forms import NumberField
 from portal.tables.parsing import Convention
 from portal.text import Text
@@ -51,10 +52,6 @@ class EuroField(QuantityField):
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(2, **kwargs)
-
-
-class DateField(forms.DateField):
-    widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
 
 
 class _FilesInput(forms.FileInput):

@@ -6,6 +6,7 @@ from decimal import Decimal
 from equalization.declarations.models import DECLARATION, Submission
 from equalization.ledger.selectors import advances_of
 from equalization.rules.advance_tables import FIRST_ROSS_YEAR
+from equalization.rules.blanks import unknown_facts
 from equalization.rules.case import Case
 from equalization.rules.periods import YEARS, period_of
 from equalization.rules.settlement import settle
@@ -59,7 +60,7 @@ class Records:
         if ALLOWED_REVENUE not in held and before and year - 2 < FIRST_ROSS_YEAR:
             derived[ALLOWED_REVENUE] = Decimal(before.figures["RA"])
             drew_on.append(before)
-        return Sources(tariffs, derived, tuple(dict.fromkeys(drew_on)))
+        return Sources(tariffs, derived, tuple(dict.fromkeys(drew_on)), unknown_facts(held))
 
     def is_stale(self, submission: Submission) -> bool:
         result = submission.result
@@ -77,6 +78,7 @@ class Records:
             version.values,
             str(dossier.company),
             sources.tariffs.invented,
+            unknown=sources.unknown,
         )
         settlement = settle(case)
         return Calculation(version, sources, case, settlement, settlement.balance)

@@ -10,6 +10,7 @@ from equalization.declarations.kinds import Kind
 from equalization.declarations.models import DECLARATION
 from equalization.declarations.records import ALLOWED_REVENUE, DEDUCTION_STARTED, Records
 from equalization.declarations.workspace import DeclarationWorkspace
+from equalization.rules.blanks import CONNECTED
 from equalization.rules.case import ADVANCES
 from equalization.rules.declaration_checks import Declared, check_declaration, has_points
 from equalization.rules.periods import YEARS, period_of
@@ -39,6 +40,8 @@ class RevenueWorkspace(DeclarationWorkspace):
 
     def about(self, result: Result) -> dict[str, Any]:
         """The allowed revenue of t-2, when the analyst has yet to confirm it."""
+        if "PD" in result.amounts and CONNECTED not in result.case.parameters:
+            return {"took_blank_as_no": True}
         if any(ALLOWED_REVENUE in outcome.missing for outcome in result.settlement.waiting):
             dossier = self.dossier
             before = Records([dossier.year], dossier.company).approved(

@@ -58,7 +58,7 @@ class Advances(Outcomes[Instalments]):
 
 
 def advances(case: Case) -> Advances:
-    inputs = Inputs(case.cells, {**case.parameters, **case.values})
+    inputs = Inputs(case.cells, {**case.parameters, **case.values}, case.unknown)
     cite = case.period.citations
     distribution_total = (
         _ross(inputs, cite, case.year) if case.year >= FIRST_ROSS_YEAR else _to_2023(inputs, cite)

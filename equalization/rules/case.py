@@ -34,6 +34,8 @@ class Case:
     company: str = ""
     invented_tariffs: bool = False
     kind: str = SETTLEMENT
+    # Absent parameters that are missing, where an absent flag would otherwise mean No.
+    unknown: tuple[str, ...] = ()
     # Keyed figures that a statement lists, and a workbook names if they lead to an amount.
     named_figures: ClassVar[tuple[str, ...]] = ()
 
@@ -94,6 +96,7 @@ class Case:
                 address: exact_text(value) for address, value in self.parameters.items()
             },
             "values": {address: exact_text(value) for address, value in self.values.items()},
+            **({"unknown": list(self.unknown)} if self.unknown else {}),
         }
 
     def to_bytes(self) -> bytes:
@@ -124,10 +127,15 @@ class Case:
             )
             for name in ("parameters", "values")
         )
+        unknown = document.get("unknown", [])
+        absent = [each for each in period_of(year).parameter_cells if each not in parameters]
+        if not (isinstance(unknown, list) and all(address in absent for address in unknown)):
+            cause = Text("It must be a list of parameters that the case does not give.")
+            problems.append(Problem("unknown", cause))
         if problems:
             raise BadInput(problems)
-        company = document.get("company", "")
-        return cls(year, parameters, values, company, document.get("invented_tariffs", False), kind)
+        labels = document.get("company", ""), document.get("invented_tariffs", False)
+        return cls(year, parameters, values, *labels, kind, tuple(unknown))
 
 
 def _schema(kind: str, year: int) -> Schema:

@@ -190,7 +190,7 @@ def _company_facts(cite: Citations) -> Section:
                 "RTN",
                 Unit.FLAG,
                 Text(
-                    "The company is connected to the national transmission grid, and withdraws from it."
+                    "The company is connected to the national transmission grid, and withdraws from it. PD waits until this is answered."
                 ),
             ),
             Column(

@@ -64,7 +64,7 @@ class Settlement(Outcomes[Balance]):
 
 
 def settle(case: Case) -> Settlement:
-    inputs = Inputs(case.cells, {**case.parameters, **case.values})
+    inputs = Inputs(case.cells, {**case.parameters, **case.values}, case.unknown)
     return Settlement(_formulas(case.period).with_inputs(inputs.__getitem__))
 
 

@@ -24,12 +24,13 @@ class Sources:
     # Figures from the ledger and from earlier years, by address.
     derived: Mapping[str, Decimal] = field(default_factory=dict)
     drew_on: tuple[Result, ...] = ()
+    unknown: tuple[str, ...] = ()
 
     @cached_property
     def sha256(self) -> str:
         publications = [publication.pk for publication in self.tariffs.publications]
         derived = sorted((address, exact_text(value)) for address, value in self.derived.items())
-        return hashlib.sha256(repr((publications, derived)).encode()).hexdigest()
+        return hashlib.sha256(repr((publications, derived, *self.unknown)).encode()).hexdigest()
 
 
 @dataclass(frozen=True)

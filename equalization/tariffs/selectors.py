@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 
 from django.db.models import Q, QuerySet
 from django.utils import timezone
@@ -16,6 +17,8 @@ from portal.tables.definitions import Schema
 from portal.tables.models import Dossier, Publication
 from portal.tables.publishing import latest_publications
 from portal.text import Text
+
+FINAL_TARIFF = "reference.q1"
 
 
 @dataclass(frozen=True)
@@ -49,9 +52,33 @@ class Tariffs:
         """The company's, as opposed to the national ones."""
         return next((each for each in self.publications if each.version.dossier.company_id), None)
 
+    @cached_property
+    def _with_this_tariff(self) -> list[Publication]:
+        """The company's publications so far that have the final tariff in force, the first first."""
+        if self.own is None:
+            return []
+        version = self.own.version
+        so_far = Publication.objects.filter(
+            version__dossier=version.dossier_id, version__number__lte=version.number
+        )
+        return [
+            each
+            for each in so_far.select_related("version").order_by("version__number")
+            if each.version.stored_values.get(FINAL_TARIFF)
+            == version.stored_values.get(FINAL_TARIFF)
+        ]
+
+    @property
+    def issued_on(self) -> date | None:
+        """ARERA's day, as an analyst last entered it."""
+        return next(filter(None, (each.issued_on for each in self._with_this_tariff[::-1])), None)
+
     @property
     def reference_published_on(self) -> date | None:
-        return timezone.localdate(self.own.version.frozen_at) if self.own else None
+        """An edit of the company's other facts does not move it."""
+        if self.own is None:
+            return None
+        return self.issued_on or timezone.localdate(self._with_this_tariff[0].version.frozen_at)
 
     @property
     def invented(self) -> bool:

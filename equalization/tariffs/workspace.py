@@ -1,13 +1,15 @@
 from django.db.models import Q, QuerySet
 from django.urls import reverse
 
+from equalization.rules.blanks import held_by_blanks
 from equalization.rules.case import INVENTED_TARIFFS
 from equalization.rules.losses.checks import check_parameters
 from equalization.rules.losses.parameters import proposed_factors
 from equalization.rules.tariff_checks import check_tariffs
 from equalization.tariffs.kinds import LOSS_PARAMETERS, TARIFFS
-from equalization.tariffs.selectors import schema_of, tariffs_in_force
+from equalization.tariffs.selectors import FINAL_TARIFF, schema_of, tariffs_in_force
 from portal.companies.models import Company, Role, User
+from portal.formulas.explanation import Origin
 from portal.tables.checks import Finding
 from portal.tables.definitions import Schema, Values
 from portal.tables.models import Version
@@ -47,6 +49,21 @@ class TariffWorkspace(PublishedWorkspace):
     def index_url(self) -> str:
         return reverse(
             "losses:year" if self.is_about_losses else "tariffs:year", args=[self.dossier.year]
+        )
+
+    @property
+    def held_by_blanks(self) -> dict[str, list[Origin]]:
+        if self.is_about_losses:
+            return {}
+        held = held_by_blanks(self.dossier.year, self.schema, self.version.values)
+        return {code: [self.origin(each) for each in blanks] for code, blanks in held.items()}
+
+    @property
+    def issue_help(self) -> Text | None:
+        if FINAL_TARIFF not in self.version.stored_values:
+            return None
+        return Text(
+            "The 60 days for the balance of PD run from it. Without it, they run from the day when this tariff first stood here."
         )
 
     def find_last_year(self) -> Version | None:

@@ -1,3 +1,4 @@
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -5,6 +6,7 @@ from typing import Any
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
 from django.forms import BoundField
+from django.utils import timezone
 from django.utils.dates import MONTHS
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
@@ -48,6 +50,10 @@ class NumberField(forms.Field):
             return parse_cell(value or "", self.column, self.convention)
         except Refused as refusal:
             raise forms.ValidationError(str(refusal)) from None
+
+
+class DateField(forms.DateField):
+    widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
 
 
 class CommentForm(forms.Form):
@@ -116,6 +122,22 @@ class PublishForm(ClosingForm, SourceForm):
         if current := workspace.publication:
             self.initial.update(legal_source=current.legal_source, invented=current.invented)
         self.fields["reason"].required = workspace.needs_reason
+        if help_text := workspace.issue_help:
+            self.fields["issued_on"] = DateField(
+                label=_("Day on which ARERA published them"),
+                help_text=str(help_text),
+                required=False,
+            )
+            self.initial["issued_on"] = current and current.issued_on
+
+    def clean_issued_on(self) -> date | None:
+        day: date | None = self.cleaned_data["issued_on"]
+        year = self.workspace.dossier.year
+        if day and not date(year, 1, 1) <= day <= timezone.localdate():
+            raise forms.ValidationError(
+                _("It must be a day from the start of %(year)d to today.") % {"year": year}
+            )
+        return day
 
 
 class UploadForm(forms.Form):

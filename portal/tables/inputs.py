@@ -1,6 +1,6 @@
 """The bridge from tables to formulas: a cell's value as a term."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from fractions import Fraction
 from functools import lru_cache
 
@@ -14,7 +14,11 @@ _exact = lru_cache(maxsize=4096)(Fraction)  # Every company reads the same rates
 class Inputs:
     """`inputs["volumes.TD.points"]`. An address that no table has is a `KeyError`."""
 
-    def __init__(self, cells: Mapping[str, Cell], values: Mapping[str, Number]) -> None:
+    def __init__(
+        self, cells: Mapping[str, Cell], values: Mapping[str, Number], unknown: Collection[str] = ()
+    ) -> None:
+        """A blank among the `unknown` is missing, even in a column where it would be zero."""
+        self._unknown = unknown
         self._cells = cells
         self._values = values
         self._terms: dict[str, Input] = {}
@@ -31,7 +35,8 @@ class Inputs:
     def _read(self, address: str) -> Input:
         column = self._cells[address].column
         blank = address not in self._values
-        value = None if blank and column.required else _exact(self._values.get(address, 0))
+        is_missing = blank and (column.required or address in self._unknown)
+        value = None if is_missing else _exact(self._values.get(address, 0))
         return Input(Op.INPUT, (), value, address, column.symbol, column.unit, blank)
 
 

@@ -168,6 +168,8 @@ class Publication(models.Model):
     legal_source = models.CharField(max_length=300)
     invented = models.BooleanField()
     reason = models.TextField(blank=True)
+    # When the authority issued the values, where a deadline runs from that day.
+    issued_on = models.DateField(null=True)
 
     def __str__(self) -> str:
         return f"{self.version}: {self.legal_source}"

@@ -1,5 +1,6 @@
 """Documents that the Cassa keeps and publishes, such as tariffs. The latest published version counts."""
 
+from datetime import date
 from functools import cached_property
 from typing import ClassVar, Self
 
@@ -8,6 +9,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from portal.companies.models import User
 from portal.errors import Refused
+from portal.formulas.explanation import Origin
 from portal.tables import services
 from portal.tables.models import Dossier, Publication
 from portal.tables.workspace import Workspace
@@ -42,6 +44,16 @@ class PublishedWorkspace(Workspace):
     @property
     def needs_reason(self) -> bool:
         return self.in_force is not None
+
+    @property
+    def held_by_blanks(self) -> dict[str, list[Origin]]:
+        """Each calculation that would wait, with the blank cells that it would wait for."""
+        return {}
+
+    @property
+    def issue_help(self) -> Text | None:
+        """Set it to ask on which day the authority issued the values, and to say why."""
+        return None
 
     def after_publishing(self) -> None:
         """Runs in the transaction that publishes."""
@@ -95,6 +107,7 @@ def publish(
     legal_source: str,
     invented: bool,
     reason: str = "",
+    issued_on: date | None = None,
 ) -> Publication:
     draft = workspace.version
     services.lock_draft(draft)
@@ -110,7 +123,11 @@ def publish(
         f"{legal_source}\n{reason}".strip(),
     )
     publication = Publication.objects.create(
-        version=draft, legal_source=legal_source, invented=invented, reason=reason
+        version=draft,
+        legal_source=legal_source,
+        invented=invented,
+        reason=reason,
+        issued_on=issued_on,
     )
     workspace.after_publishing()
     return publication

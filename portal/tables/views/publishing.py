@@ -28,7 +28,7 @@ class PublishView(ClosingView[PublishedWorkspace]):
         details = {
             name: answers[name] for name in ("revision", "legal_source", "invented", "reason")
         }
-        publishing.publish(self.workspace, **details)
+        publishing.publish(self.workspace, **details, issued_on=answers.get("issued_on"))
         messages.success(self.request, str(self.workspace.published_notice))
         return self.workspace.url()
 
