@@ -75,6 +75,8 @@ class Line:
 
     @property
     def is_late(self) -> bool:
+        if self.standing and self.standing.reopening:
+            return self.standing.reopening.is_past_due
         return self.is_past_due and self.current is None
 
     @property

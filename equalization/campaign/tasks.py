@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from equalization.advances import services as advances
 from equalization.campaign import reminders
+from equalization.campaign.proposals import NOTHING_WAITS
 from equalization.campaign.services import Action
 from equalization.deadlines.models import Calendar
 from equalization.declarations.calculating import calculate, keep
@@ -24,7 +25,6 @@ from portal.text import Text
 
 # For each company's id, what the analyst saw.
 Seen = Sequence[tuple[int, str]]
-_NOTHING_WAITS = Text("It has no declaration that awaits a decision.")
 _COMPANIES_A_TRANSACTION = 10
 
 
@@ -50,7 +50,7 @@ def recompute(run: Run, year: int, seen: Seen, note: str) -> None:
             done = {company for company, submission in waiting.items() if submission.pk in kept}
             BatchLine.objects.bulk_create(
                 batches.line(
-                    run, company, None if company in done else failures.get(company, _NOTHING_WAITS)
+                    run, company, None if company in done else failures.get(company, NOTHING_WAITS)
                 )
                 for company in chunk
             )
@@ -77,7 +77,7 @@ def _undecided(company: Company, year: int) -> Submission:
         .last()
     ):
         return submission
-    raise Refused(_NOTHING_WAITS)
+    raise Refused(NOTHING_WAITS)
 
 
 def _result_id(shown: str) -> int:

@@ -5,17 +5,21 @@ from uuid import UUID
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from equalization.campaign import services
+from equalization.campaign import proposals, services
 from equalization.campaign.forms import BatchForm, CalendarForm, TrialFormSet
 from equalization.campaign.overview import Overview
 from equalization.campaign.services import Action
 from equalization.campaign.what_if import moves
 from equalization.deadlines.models import Calendar
+from equalization.ledger import previews
 from equalization.ledger.selectors import ZERO
+from equalization.review.flags import flags_of
 from equalization.review.peers import cross_checks
+from equalization.tariffs.selectors import tariffs_in_force
 from equalization.tariffs.years import YearView
 from portal.charts import Movement, side_by_side
 from portal.errors import Refused
@@ -30,6 +34,7 @@ class DashboardView(YearView):
     def show(self, answers: dict[str, Any]) -> HttpResponse:
         year, overview, show = self.year, Overview(self.year), self.request.GET.get("show", "")
         lines = [line for line in overview.lines if show in line.tags]
+        flags = flags_of([line.undecided for line in lines if line.undecided])
         jobs = (
             Job.objects.filter(kind__in=Action.values, arguments__year=year)
             .select_related("requested_by")
@@ -38,7 +43,7 @@ class DashboardView(YearView):
         return self.page(
             "campaign/dashboard.html",
             overview=overview,
-            lines=lines,
+            lines=[(line, flags[line.undecided.pk] if line.undecided else None) for line in lines],
             show=show,
             answers=answers,
             today=timezone.localdate(),
@@ -71,6 +76,8 @@ class StartBatchView(DashboardView):
             if not form.is_valid():
                 raise Refused(Text("Choose what to do."))
             answers = form.cleaned_data
+            if previews.is_asked(request) and answers["chosen"] and (page := self.preview(answers)):
+                return page
             job = services.start_batch(
                 answers["action"], self.year, answers["chosen"], self.user, answers["note"]
             )
@@ -79,6 +86,26 @@ class StartBatchView(DashboardView):
             elsewhere = self.back_or("")
             return redirect(elsewhere) if elsewhere else self.show(form.cleaned_data)
         return redirect("campaign:batch", year, job.pk)
+
+    def preview(self, answers: dict[str, Any]) -> HttpResponse | None:
+        """Only of the actions that book."""
+        year, chosen = self.year, answers["chosen"].keys()
+        if answers["action"] == Action.APPROVE:
+            title = Text("Approve the declarations of {year}", year=year)
+            found, button = proposals.approvals(year, chosen, self.user), Text("Approve and book")
+        elif answers["action"] == Action.BOOK_ADVANCES:
+            title = Text("Book the advances of {year}", year=year)
+            found, button = proposals.advances(year, chosen), Text("Book the advances")
+        else:
+            return None
+        return previews.preview(
+            self.request,
+            title,
+            found,
+            button=button,
+            back_url=self.back_or(reverse("campaign:year", args=[year])),
+            invented=tariffs_in_force(None, year).invented,
+        )
 
 
 class BatchView(YearView):

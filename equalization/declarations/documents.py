@@ -96,6 +96,8 @@ def statement(submission: Submission, result: Result) -> bytes:
         aligns="LRRR",
     )
     document.paragraph(Text("A positive amount is paid by the Cassa to the company."))
+    if submission.fix:
+        document.paragraph(submission.fix.summary)
     for outcome in settlement.waiting:
         document.alert(Text("{code} waits for tariffs", code=outcome.code))
     if entries := list(result.entries.exclude(amount=0)):

@@ -41,7 +41,13 @@ class Effect:
         result: Result | None = None,
     ) -> "Effect":
         """Without a `result`, it is that of a calculation made now."""
-        return cls(settlement, kind_of(dossier).booked_before(dossier, corrects, result))
+        booked = dict(kind_of(dossier).booked_before(dossier, corrects, result))
+        figures = corrects.result.figures if corrects and corrects.result else {}
+        for outcome in settlement.computed:
+            if balance := figures.get(f"{outcome.code}_balance"):
+                # The advances are as they were, unless this correction puts one right.
+                booked[outcome.code] = Decimal(balance) + outcome.advances
+        return cls(settlement, booked)
 
     @property
     def changes(self) -> list[Change]:

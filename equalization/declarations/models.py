@@ -1,14 +1,18 @@
 from typing import Self
 
 from django.db import models
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from equalization.ledger.models import Entry
 from equalization.settlement.models import BULKY_FIELDS, Result
 from portal.companies.models import Company, User
 from portal.fields import EuroField
 from portal.guards import guarded
 from portal.jobs.models import Job
-from portal.tables.models import Version
+from portal.tables.models import Dossier, Version
+from portal.text import Text
+from portal.units import unsigned_euro
 
 DECLARATION = "declaration"
 _CALCULATION = ("job_id", "result_id", "to_book", "at_stake")
@@ -101,6 +105,10 @@ class Submission(models.Model):
         return self.version.dossier.year
 
     @property
+    def fix(self) -> "AdvanceFix | None":
+        return getattr(self, "advance_fix", None) if self.opened_by_cassa else None
+
+    @property
     def is_being_computed(self) -> bool:
         return self.job is not None and self.job.is_pending
 
@@ -119,3 +127,76 @@ class Submission(models.Model):
     @property
     def is_returned(self) -> bool:
         return self.state == self.State.RETURNED
+
+
+@guarded()
+class AdvanceFix(models.Model):
+    """A change to the advances of a settled year. The ledger gets it when its correction is approved."""
+
+    submission = models.OneToOneField(
+        Submission, models.PROTECT, primary_key=True, related_name="advance_fix"
+    )
+    mechanism = models.CharField(max_length=10)
+    # What the advances grow by.
+    amount = EuroField()
+    # When a missed advance was paid, or when a doubled one was due.
+    day = models.DateField()
+    reverses = models.ForeignKey(Entry, models.PROTECT, null=True, related_name="+")
+
+    def __str__(self) -> str:
+        return str(self.summary)
+
+    @property
+    def summary(self) -> Text:
+        about = {
+            "code": self.mechanism,
+            "day": f"{self.day:%d/%m/%Y}",
+            "amount": unsigned_euro(self.amount),
+        }
+        if self.reverses_id:
+            return Text(
+                "This correction cancels an advance on {code} of {amount}, due on {day}, which was entered twice.",
+                **about,
+            )
+        if self.amount > 0:
+            return Text(
+                "This correction records an advance on {code} of {amount}, which the Cassa paid on {day}.",
+                **about,
+            )
+        return Text(
+            "This correction records an advance on {code} of {amount}, which the company paid on {day}.",
+            **about,
+        )
+
+
+class ReopeningQuerySet(models.QuerySet["Reopening"]):
+    def open(self) -> Self:
+        return self.filter(closed_at=None)
+
+
+@guarded(except_columns=("closed_at",))
+class Reopening(models.Model):
+    """The Cassa's request to correct an approved year. Approving the company's correction closes it."""
+
+    dossier = models.ForeignKey(Dossier, models.PROTECT, related_name="reopenings")
+    reason = models.TextField()
+    due = models.DateField()
+    author = models.ForeignKey(User, models.PROTECT, related_name="+")
+    at = models.DateTimeField(default=timezone.now)
+    closed_at = models.DateTimeField(null=True)
+
+    objects = ReopeningQuerySet.as_manager()
+
+    class Meta:
+        constraints = (
+            models.UniqueConstraint(
+                fields=["dossier"], condition=models.Q(closed_at=None), name="one_open_reopening"
+            ),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.dossier}: {self.due}"
+
+    @property
+    def is_past_due(self) -> bool:
+        return self.due < timezone.localdate()

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from decimal import Decimal
 
-from equalization.declarations.models import DECLARATION, Submission
+from equalization.declarations.models import DECLARATION, AdvanceFix, Submission
 from equalization.ledger.selectors import advances_of
 from equalization.rules.advance_tables import FIRST_ROSS_YEAR
 from equalization.rules.blanks import unknown_facts
@@ -20,7 +20,7 @@ DEDUCTION_STARTED, ALLOWED_REVENUE = "company.deduction_started", "company.allow
 
 
 class Records:
-    """Read in three queries, for one company or for all."""
+    """Read in four queries, for one company or for all."""
 
     def __init__(self, years: Collection[int], company: Company | None = None) -> None:
         approved = (
@@ -30,6 +30,8 @@ class Records:
             approved = approved.filter(version__dossier__company=company)
         self._tariffs = TariffBook(years, company)
         self._advances = advances_of(years, **({"company": company} if company else {}))
+        fixes = AdvanceFix.objects.filter(submission__state__in=Submission.UNDECIDED)
+        self._fixes = {fix.pk: fix for fix in fixes}
         self._approved = {
             (each.version.dossier.company_id, each.year): each.result for each in approved
         }
@@ -37,7 +39,7 @@ class Records:
     def approved(self, company: int | None, year: int) -> Result | None:
         return self._approved.get((company, year))
 
-    def sources(self, dossier: Dossier) -> Sources:
+    def sources(self, dossier: Dossier, version: int | None = None) -> Sources:
         company, year = dossier.company_id, dossier.year
         tariffs = self._tariffs.of(company, year)
         held = tariffs.values
@@ -46,6 +48,8 @@ class Records:
             for each in period_of(year).mechanisms
             if each.balance_source
         }
+        if version in self._fixes:
+            derived[f"settled.{self._fixes[version].mechanism}"] += self._fixes[version].amount
         drew_on = []
         if not held.get(DEDUCTION_STARTED):
             for result in filter(
@@ -66,12 +70,13 @@ class Records:
         result = submission.result
         return (
             result is not None
-            and result.sources_sha256 != self.sources(submission.version.dossier).sha256
+            and result.sources_sha256
+            != self.sources(submission.version.dossier, submission.pk).sha256
         )
 
     def calculate(self, version: Version) -> Calculation:
         dossier = version.dossier
-        sources = self.sources(dossier)
+        sources = self.sources(dossier, version.pk)
         case = Case(
             dossier.year,
             sources.tariffs.values | dict(sources.derived),

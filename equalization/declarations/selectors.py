@@ -6,7 +6,7 @@ from django.db.models import F, QuerySet
 from django.db.models.lookups import Exact
 
 from equalization.declarations.kinds import kind_of, kinds
-from equalization.declarations.models import DECLARATION, Submission, SubmissionQuerySet
+from equalization.declarations.models import DECLARATION, Reopening, Submission, SubmissionQuerySet
 from portal.companies.models import Company, User
 from portal.tables.checks import Finding
 from portal.tables.definitions import Values
@@ -55,6 +55,10 @@ def undecided_submission(dossier: Dossier) -> Submission | None:
     return Submission.objects.undecided().filter(version__dossier=dossier).last()
 
 
+def reopening_of(dossier: Dossier) -> Reopening | None:
+    return dossier.reopenings.open().first()
+
+
 def last_year_of(dossier: Dossier) -> Version | None:
     submission = standing_submission(dossier.company, dossier.year - 1, dossier.kind)
     return submission.version if submission else None
@@ -72,6 +76,7 @@ class Standing:
     version: Version  # The latest.
     submission: Submission | None  # The latest that was handed in.
     approved: Submission | None  # The one in force.
+    reopening: Reopening | None = None  # While the company has yet to answer it.
 
     @property
     def current(self) -> Submission | None:
@@ -89,7 +94,7 @@ class Standing:
 
 
 def standings(versions: QuerySet[Version]) -> list[Standing]:
-    """One for each dossier of these versions, in three queries. It loads none of their history."""
+    """One for each dossier of these versions, in four queries. It loads none of their history."""
     latest, handed_in, approved = {}, {}, {}
     for pk, dossier, state in versions.order_by("number").values_list(
         "pk", "dossier", "submission__state"
@@ -107,11 +112,14 @@ def standings(versions: QuerySet[Version]) -> list[Standing]:
         .defer("stored_values")
         .in_bulk(latest.values())
     )
+    asked = Reopening.objects.open().filter(dossier__in=approved)
+    reopenings = {each.dossier_id: each for each in asked}
     return [
         Standing(
             loaded[pk],
             submissions.get(handed_in.get(dossier)),
             submissions.get(approved.get(dossier)),
+            reopenings.get(dossier) if loaded[pk].is_draft else None,
         )
         for dossier, pk in latest.items()
     ]

@@ -144,6 +144,12 @@ def drop_correction(draft: Version, user: User) -> Submission:
     approved = selectors.approved_submission(draft.dossier)
     if approved is None:
         raise Refused(Text("Only the draft of a correction can be discarded."))
+    if selectors.reopening_of(draft.dossier):
+        raise Refused(
+            Text(
+                "The Cassa asked for this correction. If the figures were right, say so in a comment."
+            )
+        )
     tables.record(
         draft.dossier,
         user,

@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 from equalization.declarations import selectors
 from equalization.declarations.effects import Effect
 from equalization.declarations.kinds import Kind, calculator_for, kind_of
-from equalization.declarations.models import Submission
+from equalization.declarations.models import Reopening, Submission
 from equalization.rules.settlement import Settlement
 from equalization.settlement.calculation import Calculation
 from equalization.settlement.models import Result
@@ -79,6 +79,10 @@ class DeclarationWorkspace(Workspace):
     def approved(self) -> Submission | None:
         """The one in force for this company and year."""
         return selectors.approved_submission(self.dossier)
+
+    @cached_property
+    def reopening(self) -> Reopening | None:
+        return selectors.reopening_of(self.dossier) if self.approved else None
 
     @property
     def corrects(self) -> Submission | None:

@@ -1,12 +1,16 @@
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
 from django import forms
+from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 
+from equalization.ledger.models import Entry
 from equalization.rules.periods import YEARS
 from portal.forms import DateField, EuroField
 from portal.tables.forms import note_field
+from portal.units import unsigned_euro
 
 
 class PaymentForm(forms.Form):
@@ -18,6 +22,13 @@ class PaymentForm(forms.Form):
     note = forms.CharField(
         label=_("Reference, such as the bank transfer's (optional)"), required=False, max_length=200
     )
+
+
+def as_choices(entries: Iterable[Entry]) -> list[tuple[int, str]]:
+    return [
+        (entry.pk, f"{entry.title} · {date_format(entry.day)} · {unsigned_euro(entry.amount)}")
+        for entry in entries
+    ]
 
 
 class ReversalForm(forms.Form):

@@ -113,6 +113,16 @@ class Position:
         return sum((max(-item.outstanding, ZERO) for item in self.items), ZERO)
 
     @property
+    def settled_version(self) -> int | None:
+        """A declaration whose approval booked a balance net of advances."""
+        balances = (
+            item.charge.result
+            for item in self.items
+            if item.charge.kind == Entry.Kind.BALANCE and item.charge.mechanism in ("PD", "RT")
+        )
+        return next((result.version_id for result in balances if result), None)
+
+    @property
     def overdue(self) -> Decimal:
         return sum((abs(item.outstanding) for item in self.items if item.is_overdue), ZERO)
 

@@ -34,15 +34,19 @@ def closed_mechanisms(company: Company, year: int) -> set[str]:
     )
 
 
+def obstacle_to_advance(entry: Entry) -> Text | None:
+    if entry.mechanism not in closed_mechanisms(entry.company, entry.year):
+        return None
+    return Text(
+        "The balance of {code} {year} is booked, so its advances can no longer change here. Open a correction from that year's list of items.",
+        code=entry.mechanism,
+        year=entry.year,
+    )
+
+
 def _refuse_if_closed(entry: Entry) -> None:
-    if entry.mechanism in closed_mechanisms(entry.company, entry.year):
-        raise Refused(
-            Text(
-                "The balance of {code} {year} is booked, so its advances can no longer change.",
-                code=entry.mechanism,
-                year=entry.year,
-            )
-        )
+    if obstacle := obstacle_to_advance(entry):
+        raise Refused(obstacle)
 
 
 def _add(entry: Entry, action: str) -> Entry:
@@ -65,39 +69,46 @@ def _add(entry: Entry, action: str) -> Entry:
 @transaction.atomic
 def book_result(result: Result, analyst: User, note: str = "") -> list[Entry]:
     """Book each amount less all that was charged for it, so that the two are equal afterwards."""
+    assert result.version.dossier.company is not None
+    lock(result.version.dossier.company)
+    entries = result_entries(result)
+    for entry in entries:
+        entry.note, entry.author = note, analyst
+        _add(entry, entry.kind)
+    return entries
+
+
+def result_entries(
+    result: Result, also_charged: Mapping[str, Decimal] | None = None
+) -> list[Entry]:
+    """Unsaved. `also_charged` is what will be in the ledger by the time that they are booked."""
     company, year = result.version.dossier.company, result.version.dossier.year
     assert company is not None
-    lock(company)
     calendar, today = Calendar.of(year), timezone.localdate()
-    charged, closed = (
-        selectors.totals(_entries(company, year).charges(), "mechanism"),
-        closed_mechanisms(company, year),
-    )
-    booked = []
+    charged = selectors.totals(_entries(company, year).charges(), "mechanism")
+    closed = closed_mechanisms(company, year)
+    entries = []
     for code, amount in result.amounts.items():
-        difference = amount - charged[code,]
+        difference = amount - charged[code,] - (also_charged or {}).get(code, 0)
         if code not in closed:
-            kind, due = (
-                Entry.Kind.BALANCE,
-                calendar.balance_due(code, difference, result.tariffs.reference_published_on),
-            )
+            published_on = result.tariffs.reference_published_on
+            kind, due = Entry.Kind.BALANCE, calendar.balance_due(code, difference, published_on)
         elif difference:
             kind, due = Entry.Kind.CORRECTION, None
         else:
             continue
-        entry = Entry(
-            company=company,
-            year=year,
-            mechanism=code,
-            kind=kind,
-            amount=difference,
-            day=calendar.not_past(due, today),
-            result=result,
-            note=note,
-            author=analyst,
+        entries.append(
+            Entry(
+                company=company,
+                year=year,
+                mechanism=code,
+                kind=kind,
+                amount=difference,
+                day=calendar.not_past(due, today),
+                result=result,
+            )
         )
-        booked.append(_add(entry, kind))
-    return booked
+    return entries
 
 
 def instalment_entries(
@@ -120,9 +131,11 @@ def instalment_entries(
 
 
 @transaction.atomic
-def book_advance(entry: Entry) -> Entry:
+def book_advance(entry: Entry, *, with_correction: bool = False) -> Entry:
+    """After the balance, only `with_correction`: the caller then books the difference too."""
     lock(entry.company)
-    _refuse_if_closed(entry)
+    if not with_correction:
+        _refuse_if_closed(entry)
     return _add(entry, "advance")
 
 
@@ -192,14 +205,15 @@ def pay(
 
 
 @transaction.atomic
-def reverse(entry: Entry, analyst: User, *, reason: str) -> Entry:
+def reverse(entry: Entry, analyst: User, *, reason: str, with_correction: bool = False) -> Entry:
     lock(entry.company)
     if not reason.strip():
         raise Refused(Text("Say why the entry is reversed."))
     if entry.reverses_id or Entry.objects.filter(reverses=entry).exists():
         raise Refused(Text("This entry has already been reversed."))
     if entry.kind == Entry.Kind.ADVANCE:
-        _refuse_if_closed(entry)
+        if not with_correction:
+            _refuse_if_closed(entry)
         if selectors.item_of(entry).paid:
             raise Refused(Text("Reverse its payments first."))
     elif entry.kind != Entry.Kind.PAYMENT:

@@ -1,6 +1,7 @@
 from collections import defaultdict
 from functools import cached_property
 from typing import Any
+from urllib.parse import urlencode
 
 from django import forms
 from django.contrib import messages
@@ -8,17 +9,17 @@ from django.core.exceptions import PermissionDenied
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
-from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
-from equalization.ledger import selectors, services
-from equalization.ledger.forms import AdvanceForm, PaymentForm, ReversalForm
+from equalization.ledger import previews, selectors, services
+from equalization.ledger.forms import AdvanceForm, PaymentForm, ReversalForm, as_choices
 from equalization.ledger.models import Entry
 from equalization.ledger.schedule import schedule_workbook
 from equalization.ledger.selectors import Item, Position
 from portal.companies.models import Company, Role
 from portal.forms import carried_out
-from portal.units import unsigned_euro
+from portal.text import Text
+from portal.units import euro
 from portal.views import RoleView, download
 
 
@@ -60,7 +61,7 @@ class IndexView(LedgerView):
 
 class CompanyView(LedgerView):
     def get(self, request: HttpRequest, company: int) -> HttpResponse:
-        return self.show(AdvanceForm())
+        return self.show(AdvanceForm(initial=request.GET.dict()))
 
     def post(self, request: HttpRequest, company: int) -> HttpResponse:
         self.require_analyst()
@@ -78,10 +79,48 @@ class CompanyView(LedgerView):
             )
 
         form = AdvanceForm(request.POST)
+        if previews.is_asked(request) and form.is_valid():
+            return self.preview(form.cleaned_data)
         if not carried_out(form, enter):
             return self.show(form)
         messages.success(request, _("The advance is in the ledger."))
         return redirect("ledger:company", company)
+
+    def preview(self, answers: dict[str, Any]) -> HttpResponse:
+        alike = {
+            "company": self.company,
+            "year": answers["year"],
+            "mechanism": answers["mechanism"],
+        }
+        amount = answers["sign"] * answers["amount"]
+        entry = Entry(**alike, kind=Entry.Kind.ADVANCE, amount=amount, day=answers["due"])
+        booked = [
+            item.amount
+            for item in selectors.items(Entry.objects.filter(**alike))
+            if item.charge.kind == Entry.Kind.ADVANCE and item.amount
+        ]
+        typed = {name: self.request.POST[name] for name in answers}
+        twin = Text("An advance of the same amount is already in the ledger. Is this another?")
+        so_far = Text(
+            "Advances already in the ledger: {count}, for {amount} in all.",
+            count=len(booked),
+            amount=euro(sum(booked)),
+        )
+        proposal = previews.Proposal(
+            self.company,
+            self.request.path,
+            [entry],
+            cautions=[previews.Caution(twin)] if amount in booked else [],
+            notes=[so_far] if booked else [],
+            obstacle=services.obstacle_to_advance(entry),
+        )
+        return previews.preview(
+            self.request,
+            entry.title,
+            [proposal],
+            button=Text("Book the advance"),
+            back_url=f"{self.request.path}?{urlencode(typed)}",
+        )
 
     def show(self, form: AdvanceForm) -> HttpResponse:
         items = selectors.items(Entry.objects.filter(company=self.company))
@@ -115,13 +154,7 @@ class ItemView(LedgerView):
         return {entry.pk: entry for entry in entries}
 
     def reversal_form(self, *data: Any) -> ReversalForm:
-        return ReversalForm(
-            [
-                (pk, f"{entry.title} · {date_format(entry.day)} · {unsigned_euro(entry.amount)}")
-                for pk, entry in self.reversible.items()
-            ],
-            *data,
-        )
+        return ReversalForm(as_choices(self.reversible.values()), *data)
 
     def get(self, request: HttpRequest, pk: int) -> HttpResponse:
         return self.show()

@@ -29,7 +29,9 @@ class QueueTable(tables.Table):  # type: ignore[misc]
     number = tables.Column(_("Version"), accessor="version__number")
     submitted = tables.DateTimeColumn(verbose_name=_("Submitted on"), accessor="version__frozen_at")
     state = tables.TemplateColumn(verbose_name=_("State"), template_name="review/state_cell.html")
-    warnings = tables.Column(_("Warnings"), accessor="version__stored_findings", orderable=False)
+    warnings = tables.TemplateColumn(
+        verbose_name=_("Warnings"), template_name="review/flags_cell.html", orderable=False
+    )
     balance = tables.TemplateColumn(
         verbose_name=_("Balance"),
         template_name="review/balance_cell.html",
@@ -50,9 +52,6 @@ class QueueTable(tables.Table):  # type: ignore[misc]
 
     def render_at_stake(self, value: Decimal) -> str:
         return euro(value)
-
-    def render_warnings(self, value: list[object]) -> int:
-        return len(value)
 
 
 class QueueFilter(django_filters.FilterSet):  # type: ignore[misc]

@@ -6,9 +6,11 @@ from django.utils import timezone
 from equalization.deadlines.models import Calendar
 from equalization.declarations import selectors
 from equalization.declarations.kinds import is_stale, kind_of
-from equalization.declarations.models import Submission
+from equalization.declarations.models import AdvanceFix, Submission
 from equalization.declarations.services import announce, queue_calculation, subject
 from equalization.ledger import services as ledger
+from equalization.ledger.models import Entry
+from equalization.ledger.selectors import item_of
 from equalization.rules.advance_tables import FIRST_ROSS_YEAR
 from equalization.tariffs import services as tariffs
 from portal.companies.models import User
@@ -67,6 +69,10 @@ def obstacle_to_approval(
         and not may_be_approved_in_part(submission)
     ):
         return Text("A mechanism is waiting for tariffs. Publish them and recompute first.")
+    if submission.fix and submission.fix.reverses and item_of(submission.fix.reverses).paid:
+        return Text(
+            "The advance to cancel has since been paid. Reverse that payment, or set this correction aside."
+        )
     if Calendar.of(submission.year).four_eyes:
         if not submission.is_preliminary:
             return Text(
@@ -130,8 +136,32 @@ def approve(
         Text("Approved {subject}", subject=subject(submission.version)),
         note,
     )
+    if not submission.opened_by_cassa:
+        submission.version.dossier.reopenings.open().update(closed_at=timezone.now())
+    if submission.fix:
+        _book_fix(submission.fix, analyst)
     if _books(submission):
         ledger.book_result(submission.result, analyst, submission.reason)
+
+
+def _book_fix(fix: AdvanceFix, analyst: User) -> None:
+    submission = fix.submission
+    if fix.reverses:
+        ledger.reverse(fix.reverses, analyst, reason=submission.reason, with_correction=True)
+        return
+    advance = Entry(
+        company=submission.company,
+        year=submission.year,
+        mechanism=fix.mechanism,
+        kind=Entry.Kind.ADVANCE,
+        amount=fix.amount,
+        day=fix.day,
+        note=submission.reason,
+        author=analyst,
+    )
+    ledger.book_advance(advance, with_correction=True)
+    # With its payment, or it would stand among the items to pay, and be paid again.
+    ledger.pay(advance, abs(fix.amount), analyst, day=fix.day, seen_outstanding=fix.amount)
 
 
 @transaction.atomic
@@ -174,6 +204,14 @@ def recompute(submission: Submission, analyst: User) -> None:
 @transaction.atomic
 def revise(approved: Submission, analyst: User, *, reason: str) -> Submission:
     """Open a correction with the same declared figures, on today's tariffs and earlier years."""
+    lock_in_force(approved, reason)
+    if not is_stale(approved):
+        raise Refused(Text("Nothing that this result used has changed."))
+    return open_correction(approved, analyst, reason)
+
+
+def lock_in_force(approved: Submission, reason: str) -> None:
+    """Within a transaction that is about to correct it."""
     dossier = approved.version.dossier
     dossier.lock()
     if not reason.strip():
@@ -183,8 +221,9 @@ def revise(approved: Submission, analyst: User, *, reason: str) -> Submission:
         or selectors.approved_submission(dossier) != approved
     ):
         raise Refused(Text("This year already has a later correction."))
-    if not is_stale(approved):
-        raise Refused(Text("Nothing that this result used has changed."))
+
+
+def open_correction(approved: Submission, analyst: User, reason: str) -> Submission:
     version = tables.repeat(approved.version, analyst)
     submission = Submission.objects.create(
         version=version,

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -11,10 +12,14 @@ from django.utils.translation import gettext as _
 from equalization.declarations.kinds import kinds
 from equalization.declarations.models import DECLARATION, Submission
 from equalization.declarations.selectors import standing_submission
+from equalization.declarations.services import subject
 from equalization.declarations.views.results import SubmittedView
+from equalization.ledger import previews
 from equalization.review import services
-from equalization.review.forms import ApprovalForm, ReturnForm, RevisionForm
+from equalization.review.flags import flags_of, without_advances
+from equalization.review.forms import ApprovalForm, NoAdvancesForm, ReturnForm, RevisionForm
 from equalization.review.peers import cross_checks
+from equalization.review.proposals import approvals
 from equalization.review.queue import QueueFilter, QueueTable
 from equalization.review.year_workbook import year_workbook
 from equalization.rules.settlement import Balance
@@ -24,6 +29,7 @@ from portal.errors import Refused
 from portal.listings import ListingView
 from portal.tables.forms import CommentForm
 from portal.tables.grid import grids
+from portal.text import Text
 from portal.views import ActionView, download
 
 
@@ -39,7 +45,11 @@ class QueueView(ListingView):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         invented = self.object_list.filter(result__invented_tariffs=True).exists()
         context = dict(super().get_context_data(invented=invented, **kwargs))
-        shown = [row.record for row in context["table"].paginated_rows if row.record.awaits_review]
+        records = [row.record for row in context["table"].paginated_rows]
+        flags = flags_of(records)
+        for record in records:
+            record.flags = flags[record.pk]
+        shown = [record for record in records if record.awaits_review]
         calculators = {
             key: kind.calculator({each.year for each in shown})
             for key, kind in kinds().items()
@@ -64,6 +74,8 @@ class ScreenView(SubmittedView):
         returning = "return" in request.POST
         form = ReturnForm(request.POST) if returning else ApprovalForm(request.POST)
         if form.is_valid():
+            if not returning and (preview := self.preview(form.cleaned_data)):
+                return preview
             try:
                 messages.success(request, self.decide(form.cleaned_data))
                 return redirect("review:screen", pk)
@@ -76,6 +88,28 @@ class ScreenView(SubmittedView):
         # The note stays, but what the next click approves is the result now on show.
         answers = {"note": request.POST.get("note", ""), "result": self.submission.result_id}
         return self.show(ApprovalForm(answers), ReturnForm())
+
+    def preview(self, answers: dict[str, Any]) -> HttpResponse | None:
+        """It is shown again until its questions are answered."""
+        submission, sent = self.submission, self.request.POST
+        is_first = previews.is_asked(self.request)
+        if not (is_first or "previewed" in sent):
+            return None
+        questions = NoAdvancesForm(without_advances(submission), None if is_first else sent)
+        if questions.is_valid():
+            return None
+        (proposal,) = approvals([submission], self.user, in_part=answers["in_part"])
+        books = self.workspace.kind.books_on_approval
+        return previews.preview(
+            self.request,
+            Text("Approve {subject}", subject=subject(submission.version)),
+            [replace(proposal, choice="")],
+            button=Text("Approve and book") if books else Text("Approve the figures"),
+            back_url=f"{self.request.path}#decision",
+            sends={"approve": "", "previewed": "", "result": submission.result_id},
+            form=None if proposal.obstacle else questions,
+            invented=bool(submission.result and submission.result.invented_tariffs),
+        )
 
     def decide(self, answers: dict[str, Any]) -> str:
         if "return" in self.request.POST:

@@ -223,9 +223,9 @@ def test_national_sums_agree_only_if_both_sides_declare():
 
 
 QUERIES = {
-    "/campaign/2024/": 12,
-    "/campaign/2024/cross-checks/": 15,
-    "/review/?state=": 9,
+    "/campaign/2024/": 18,
+    "/campaign/2024/cross-checks/": 17,
+    "/review/?state=": 14,
     "/advances/2024/": 11,
     "/ledger/": 5,
     "/notices/": 6,

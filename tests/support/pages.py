@@ -3,6 +3,7 @@ import json
 import re
 from io import BytesIO
 
+import lxml.html
 import openpyxl
 from django.utils.html import strip_tags
 from pypdf import PdfReader
@@ -54,3 +55,22 @@ def pdf_text(response):
             page.extract_text() for page in PdfReader(BytesIO(downloaded(response))).pages
         ).split()
     )
+
+
+def form_of(response, button):
+    """Where the form with this button goes, and what a browser would send on pressing it."""
+    page = lxml.html.fromstring(response.content)
+    (pressed,) = [each for each in page.iter("button") if each.text_content().strip() == button]
+    form = next(pressed.iterancestors("form"))
+    sent = {}
+    for name, value in form.form_values():
+        sent.setdefault(name, []).append(value)
+    if name := pressed.get("name"):
+        sent[name] = pressed.get("value", "")
+    here = response.request["PATH_INFO"]
+    return pressed.get("formaction") or form.get("action") or here, sent
+
+
+def press(client, response, button, **typed):
+    url, sent = form_of(response, button)
+    return client.post(url, sent | typed, follow=True)

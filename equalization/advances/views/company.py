@@ -15,7 +15,7 @@ from equalization.advances.workspace import AdvanceWorkspace
 from equalization.declarations.exports import calculation_facts, file_stem
 from equalization.declarations.workspace import DeclarationWorkspace
 from equalization.ledger.models import Entry
-from equalization.ledger.selectors import items
+from equalization.ledger.selectors import Item, Position, items
 from equalization.rules.advance_tables import EARLIER, FIRST_ROSS_YEAR
 from equalization.settlement.models import Result
 from equalization.settlement.presentation import Account, origins
@@ -95,10 +95,14 @@ class CompanyView(OfCompanyView):
         if "result" in kwargs:
             context |= self.booked(self.stored) | {"replaced": self.stored != current.booked}
         elif self.user.is_analyst and current.calculation and current.is_to_book:
-            sources = current.calculation.sources
+            sources, entries = current.calculation.sources, services.to_book(current)
             context |= self.explained(
                 current.calculation.result, sources.tariffs, sources.drew_on
-            ) | {"to_book": services.to_book(current), "is_preview": True}
+            ) | {
+                "to_book": entries,
+                "would_book": Position(list(map(Item, entries))),
+                "is_preview": True,
+            }
         elif current.booked:
             context |= self.booked(current.booked)
         return self.page("advances/company.html", **context)

@@ -11,14 +11,18 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from equalization.campaign.overview import Flow, Overview
 from equalization.declarations.models import Submission
+from equalization.ledger import previews
+from equalization.ledger.services import result_entries
 from equalization.losses import charts, national, parameters
 from equalization.losses.models import NationalRun
 from equalization.losses.run_workbook import run_workbook
+from equalization.review.proposals import warnings_of
 from equalization.rules.losses.flows import LOSSES, ZONES
 from equalization.rules.losses.parameters import SOURCE, YEARS
 from equalization.tariffs.years import ToTheYear, YearView
 from portal.companies.models import Company
 from portal.jobs.models import Job
+from portal.text import Text
 from portal.views import ActionView, download
 
 
@@ -111,6 +115,30 @@ class StartView(LossYearView, ActionView):
 
 
 class BookView(LossYearView, ActionView):
+    def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
+        run = self.run
+        if not previews.is_asked(request) or national.obstacle_to_booking(run, self.user):
+            return super().post(request, **kwargs)
+        shares = [
+            (share.submission, share.result) for share in national.shares_of(run) if share.result
+        ]
+        return previews.preview(
+            request,
+            Text("Book the losses of {year}", year=run.year),
+            [
+                previews.Proposal(
+                    submission.company,
+                    reverse("review:screen", args=[submission.pk]),
+                    result_entries(result),
+                    warnings_of(submission),
+                )
+                for submission, result in shares
+            ],
+            button=Text("Book the amounts"),
+            back_url=self.back_url(),
+            invented=any(result.invented_tariffs for _submission, result in shares),
+        )
+
     def act(self) -> str:
         national.book(self.run, self.user)
         messages.success(self.request, _("The amounts are in the ledger."))
