@@ -54,7 +54,7 @@ def offers(request: Call) -> QuerySet[Result]:
     return results.select_related("version", "basis").defer("version__document").order_by("version")
 
 
-@router.post("offers/uploads", response=answers(202, JobOut))
+@router.post("offers/uploads", response=answers(202, JobOut, 409))
 def upload_offers(request: Call, files: File[list[UploadedFile]]) -> Status[Job]:
     """XML, ZIP or CSV files, as on the page. Poll the job, then read its report."""
     refuse_oversize(sum(file.size or 0 for file in files), LARGEST_FILE_MB)

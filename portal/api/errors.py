@@ -21,6 +21,10 @@ def _answer(status: int, faults: Iterable[tuple[object, object]]) -> JsonRespons
     return JsonResponse({"errors": errors}, status=status)
 
 
+def refusal(status: int, place: str, cause: object) -> JsonResponse:
+    return _answer(status, [(place, cause)])
+
+
 def not_found(request: HttpRequest, error: object = None) -> JsonResponse:
     return _answer(404, [("", _("There is nothing here for this token's company."))])
 

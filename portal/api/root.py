@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404
 from ninja import NinjaAPI, Router, Schema
 from ninja.parser import Parser
 
-from portal.api import errors
+from portal.api import errors, idempotency
 from portal.api.auth import Bearer, Call
 from portal.api.schemas import JobOut, answers, one_of
 from portal.companies.models import Company
@@ -33,7 +33,18 @@ class _Parser(Parser):
         return parse_json(request.body, numbers_as_text=False)
 
 
-api = NinjaAPI(
+class _API(NinjaAPI):
+    def get_openapi_schema(self, **options: Any) -> Any:
+        """Every call that writes takes the key, so none has to declare it."""
+        document = super().get_openapi_schema(**options)
+        for calls in document["paths"].values():
+            for method, call in calls.items():
+                if method.upper() in idempotency.WRITING:
+                    call["parameters"] = [*call["parameters"], idempotency.PARAMETER]
+        return document
+
+
+api = _API(
     title="Perequa", version="1", description=_DESCRIPTION, urls_namespace="api", parser=_Parser()
 )
 errors.install(api)

@@ -1,4 +1,5 @@
 // The form is saved only by its button, so leaving it asks first. A preview that failed says so.
+import { renewToken } from "./token.js";
 
 const form = document.querySelector("form.editor");
 let unsaved = false;
@@ -15,8 +16,4 @@ function showFailure(failed) {
 form.addEventListener("htmx:responseError", () => showFailure(true));
 form.addEventListener("htmx:sendError", () => showFailure(true));
 form.addEventListener("htmx:afterSwap", () => showFailure(false));
-// Signing in again changes the token.
-form.addEventListener("input", () => {
-  const token = document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1];
-  if (token) form.elements.csrfmiddlewaretoken.value = token;
-});
+form.addEventListener("input", () => renewToken(form));

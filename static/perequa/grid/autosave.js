@@ -1,4 +1,5 @@
 // Saves each cell when it is left. One request is under way at a time, so saves keep their order.
+import { currentToken, renewToken } from "../token.js";
 import { FIELDS, showCell, showConsequences, showStatus, showText, showTotals } from "./display.js";
 
 const RETRY_MS = 3000;
@@ -172,18 +173,16 @@ export class Autosave {
 
   async #send(batch) {
     if (!this.form.querySelector(".save-bar.warning")) showStatus("saving");
-    // From the cookie, because signing in again changes it.
-    const token = document.cookie.match(/(?:^|; )csrftoken=([^;]*)/)?.[1] ?? "";
     let status = "offline";
     try {
       const response = await fetch(this.form.dataset.live, {
         method: "POST",
-        headers: { "Content-Type": "application/json", "X-CSRFToken": token },
+        headers: { "Content-Type": "application/json", "X-CSRFToken": currentToken() },
         body: JSON.stringify(Object.fromEntries(batch)),
         signal: AbortSignal.timeout(TIMEOUT_MS),
       });
       if (response.ok) {
-        this.form.elements.csrfmiddlewaretoken.value = token;
+        renewToken(this.form);
         return await response.json();
       }
       if (response.status === 409) return showStatus("closed", (await response.json()).closed);
