@@ -5,7 +5,6 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
-from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import get_language, gettext_lazy
 from django.utils.translation import gettext as _
 
@@ -14,6 +13,7 @@ from portal.curves.reading import LARGEST_UPLOAD_MB, UNITS
 from portal.errors import Refused
 from portal.tables.definitions import Column
 from portal.tables.forms import DateField as DateField
+from portal.tables.forms import FilesField as FilesField
 from portal.tables.forms import NumberField
 from portal.tables.parsing import Convention
 from portal.text import Text
@@ -52,30 +52,6 @@ class EuroField(QuantityField):
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(2, **kwargs)
-
-
-class _FilesInput(forms.FileInput):
-    allow_multiple_selected = True
-
-
-class FilesField(forms.FileField):
-    """Several files at once, within a limit on their size together."""
-
-    widget = _FilesInput
-
-    def __init__(self, *, megabytes: int, **kwargs: Any) -> None:
-        # An empty file is reported with the others, and does not stop them.
-        super().__init__(max_length=255, allow_empty_file=True, **kwargs)
-        self.megabytes = megabytes
-
-    def clean(self, data: Any, initial: Any = None) -> "list[UploadedFile[bytes]]":
-        clean_one = super().clean
-        files = [clean_one(file, initial) for file in data or [None]]
-        if sum(file.size for file in files) > self.megabytes * 2**20:
-            raise forms.ValidationError(
-                _("Together the files are larger than %(limit)d MB.") % {"limit": self.megabytes}
-            )
-        return files
 
 
 def own_company_field(user: User) -> forms.ModelChoiceField:  # type: ignore[type-arg]

@@ -4,6 +4,7 @@ from datetime import date
 from types import SimpleNamespace
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
@@ -20,6 +21,7 @@ from equalization.wheeling.parameters import ParameterWorkspace as WheelingWorks
 from offers.models import OfferVersion
 from offers.parameters.workspace import ParameterWorkspace
 from portal.api import tokens
+from portal.tables import attachments
 from tests.support import cases, grids, losses, offers, wheeling
 
 STAFF = {"signer", "clerk"}  # Of the company that owns the objects below.
@@ -81,6 +83,14 @@ MATRIX = [
     ("declarations:preview", "others_submitted upload", NOBODY, NOBODY),
     ("declarations:uploaded-file", "draft upload", STAFF, NOBODY),
     ("declarations:uploaded-file", "others_submitted upload", NOBODY, NOBODY),
+    ("declarations:attachment", "submitted attachment", STAFF | ANALYST, NOBODY),
+    ("declarations:attachment", "others_submitted attachment", NOBODY, NOBODY),
+    ("declarations:attachment", "draft draft_attachment", STAFF, NOBODY),
+    ("declarations:attachment", "submitted draft_attachment", NOBODY, NOBODY),
+    ("tariffs:attachment", "own_tariffs tariff_attachment", ANALYST, NOBODY),
+    ("advance-data:attachment", "advance_data advance_attachment", ANALYST, NOBODY),
+    ("wheeling-parameters:attachment", "wheeling_set wheeling_attachment", ANALYST, NOBODY),
+    ("offer-parameters:attachment", "parameters parameter_attachment", ANALYST, NOBODY),
     ("review:queue", "", ANALYST, NOBODY),
     ("review:screen", "submitted", ANALYST, ANALYST),
     ("review:screen", "draft", NOBODY, NOBODY),
@@ -282,6 +292,12 @@ def objects(world):
             name="a.csv", content=b"a", author=world.signer, applied_at=timezone.now()
         )
 
+    def attached(version):
+        files = [SimpleUploadedFile("a.pdf", b"a")]
+        return (
+            attachments.comment(version.dossier, world.analyst, "See", files).attachments.get().pk
+        )
+
     parameters = offers.publish_parameters(world)
     parameter_draft = ParameterWorkspace.open_for(date(2030, 1, 1), world.analyst).version
     files = {"one.xml": offers.xml("Uno")}
@@ -300,7 +316,15 @@ def objects(world):
     contract = wheeling.billed_contract(world)
     wheeling_draft = WheelingWorkspace.open_for(2001, world.analyst).version
 
+    attachments.back_up(draft, "rtn.power", world.clerk, [SimpleUploadedFile("a.pdf", b"a")])
+
     return SimpleNamespace(
+        attachment=attached(submission.version),
+        draft_attachment=draft.attachments.get().pk,
+        tariff_attachment=attached(tariff_draft),
+        advance_attachment=attached(advance_draft),
+        wheeling_attachment=attached(wheeling_draft),
+        parameter_attachment=attached(parameters.version),
         study=grids.study_of(world, grids.two_nodes()).pk,
         contract=contract.pk,
         others_contract=Contract.objects.create(

@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
-from django.forms import BoundField
+from django.forms import BoundField, MultipleHiddenInput
 from django.utils import timezone
 from django.utils.dates import MONTHS
 from django.utils.translation import get_language
@@ -14,6 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from portal.errors import BadInput, Refused
 from portal.exact import round_half_away
 from portal.files.formats import refuse_oversize
+from portal.tables import attachments
 from portal.tables.definitions import Column
 from portal.tables.parsing import Convention, choose_convention, parse_cell
 from portal.tables.publishing import PublishedWorkspace
@@ -56,8 +57,65 @@ class DateField(forms.DateField):
     widget = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
 
 
+class _FilesInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class FilesField(forms.FileField):
+    """Several files at once, within a limit on their size together."""
+
+    widget = _FilesInput
+
+    def __init__(self, *, megabytes: int, **kwargs: Any) -> None:
+        # An empty file is reported with the others, and does not stop them.
+        super().__init__(max_length=255, allow_empty_file=True, **kwargs)
+        self.megabytes = megabytes
+
+    def clean(self, data: Any, initial: Any = None) -> "list[UploadedFile[bytes]]":
+        clean_one = super().clean
+        files = [clean_one(file, initial) for file in data or [None] * self.required]
+        if sum(file.size for file in files) > self.megabytes * 2**20:
+            raise forms.ValidationError(
+                _("Together the files are larger than %(limit)d MB.") % {"limit": self.megabytes}
+            )
+        return files
+
+
+class AttachmentsField(FilesField):
+    def __init__(self) -> None:
+        super().__init__(
+            megabytes=attachments.LARGEST_MB,
+            label=_("Attach files (optional)"),
+            help_text=str(attachments.limits()),
+            required=False,
+        )
+
+    def clean(self, data: Any, initial: Any = None) -> "list[UploadedFile[bytes]]":
+        files = super().clean(data, initial)
+        if len(files) > attachments.MOST_FILES:
+            raise forms.ValidationError(str(attachments.limits()))
+        for file in files:
+            if not file.size:
+                raise forms.ValidationError(_("%(name)s is empty.") % {"name": file.name})
+        return files
+
+
 class CommentForm(forms.Form):
     body = note_field(_("Add a comment"), rows=2)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["files"] = AttachmentsField()
+
+    def send(self, workspace: Workspace, address: str = "") -> bool:
+        """False if it has errors to show."""
+        if self.is_valid():
+            body, files = self.cleaned_data["body"], self.cleaned_data["files"]
+            try:
+                attachments.comment(workspace.dossier, workspace.user, body, files, address)
+            except Refused as refusal:
+                self.add_error("files", str(refusal))
+        return not self.errors
 
 
 class ClosingForm(forms.Form):
@@ -80,6 +138,7 @@ class ClosingForm(forms.Form):
         for remark in self._warnings:
             finding = remark.finding
             self.fields[finding.key] = note_field(_("Why are these figures right?"), rows=2)
+            self.fields[f"files:{finding.key}"] = AttachmentsField()
             self.initial[finding.key] = remark.justification or written.get(finding.cells[0], "")
 
     @property
@@ -89,6 +148,32 @@ class ClosingForm(forms.Form):
     @property
     def warning_fields(self) -> list[tuple[Remark, BoundField]]:
         return [(remark, self[remark.finding.key]) for remark in self._warnings]
+
+    @property
+    def warnings(self) -> list[tuple[Remark, BoundField, BoundField]]:
+        """Each with the fields for its justification and its files."""
+        return [
+            (remark, field, self[f"files:{field.name}"]) for remark, field in self.warning_fields
+        ]
+
+    def save_attachments(self) -> dict[str, list[str]]:
+        """Even if the rest of the form is not valid. Returns why some files were refused, by field."""
+        version, user = self.workspace.version, self.workspace.user
+        detached = MultipleHiddenInput().value_from_datadict(self.data, self.files, "detach") or []
+        if ids := [int(each) for each in detached if each.isdecimal() and len(each) < 12]:
+            attachments.remove(version, ids)
+        self.is_valid()
+        for remark, _field, files in self.warnings:
+            if sent := self.cleaned_data.get(files.name):
+                try:
+                    attachments.back_up(version, remark.finding.cells[0], user, sent)
+                except Refused as refusal:
+                    self.add_error(files.name, str(refusal))
+        return {
+            files.name: list(map(str, files.errors))
+            for *_others, files in self.warnings
+            if files.errors
+        }
 
     def justifications(self) -> dict[str, str]:
         """Those that the user wrote or cleared, even if the rest of the form is not valid."""

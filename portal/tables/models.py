@@ -158,6 +158,29 @@ class Comment(models.Model):
         return self.body
 
 
+@guarded(when=f"OLD.comment_id IS NOT NULL OR {_OF_A_FROZEN_VERSION}")
+class Attachment(models.Model):
+    """Of a comment, or of a finding's justification from its version on."""
+
+    dossier = models.ForeignKey(Dossier, models.PROTECT, related_name="attachments")
+    comment = models.ForeignKey(Comment, models.PROTECT, null=True, related_name="attachments")
+    version = models.ForeignKey(Version, models.CASCADE, null=True, related_name="attachments")
+    # The first cell of the finding, since the check that doubts it may change as figures do.
+    address = models.CharField(max_length=120, blank=True)
+    name = models.CharField(max_length=255)
+    content = models.BinaryField()
+    size = models.PositiveIntegerField()
+    sha256 = models.CharField(max_length=64)
+    author = models.ForeignKey(User, models.PROTECT, related_name="+")
+    at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return self.name
+
+
 @guarded()
 class Publication(models.Model):
     """What puts a version that the Cassa keeps in force. The latest one of a dossier counts."""

@@ -160,6 +160,8 @@ def freeze(version: Version, findings: Sequence[Finding], user: User, *, revisio
     version.justifications = {
         finding.key: version.justifications[finding.key] for finding in findings
     }
+    doubted = [finding.cells[0] for finding in findings]
+    version.attachments.exclude(address__in=doubted).defer("content").delete()
     version.stored_findings = [finding.to_json() for finding in findings]
     version.frozen_at = timezone.now()
     version.frozen_by = user

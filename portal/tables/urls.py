@@ -1,13 +1,14 @@
 from django.urls import URLPattern, path
 
 from portal.tables.publishing import PublishedWorkspace
-from portal.tables.views import cell, files, live, publishing, section
+from portal.tables.views import attachments, cell, files, live, publishing, section
 from portal.tables.workspace import Workspace
 
 _PAGES = [
     ("sections/<slug:section>/", section.SectionView, "section"),
     ("sections/<slug:section>/live/", live.LiveView, "live"),
     ("cells/<str:address>/", cell.CellView, "cell"),
+    ("attachments/<int:attachment>/", attachments.AttachmentView, "attachment"),
     ("files/", files.FilesView, "files"),
     ("files/template.xlsx", files.TemplateView, "template"),
     ("files/<int:upload>/", files.UploadedFileView, "uploaded-file"),

@@ -1,7 +1,7 @@
 from collections.abc import Iterator
 
 from portal.operations.verification import hash_differences, verifies
-from portal.tables.models import Upload, Version
+from portal.tables.models import Attachment, Upload, Version
 from portal.tables.services import fingerprint
 
 
@@ -14,3 +14,8 @@ def version_differences(version: Version) -> Iterator[str]:
 @verifies("Uploaded table", Upload.objects.defer("content"))
 def upload_differences(upload: Upload) -> Iterator[str]:
     return hash_differences("the file", bytes(upload.content), upload.sha256)
+
+
+@verifies("Attachment", Attachment.objects.defer("content"))
+def attachment_differences(attachment: Attachment) -> Iterator[str]:
+    return hash_differences("the file", bytes(attachment.content), attachment.sha256)

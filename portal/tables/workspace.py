@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import ClassVar, Self
 
-from django.db.models import QuerySet
+from django.db.models import Prefetch, Q, QuerySet
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
@@ -16,7 +17,7 @@ from portal.formulas.explanation import Origin
 from portal.tables.checks import Finding
 from portal.tables.definitions import Schema, Section, Table, Values
 from portal.tables.diff import Difference, differences
-from portal.tables.models import Comment, Upload, Version
+from portal.tables.models import Attachment, Comment, Upload, Version
 from portal.tables.parsing import Convention
 from portal.tables.reading import Reading, read_tables
 from portal.tables.stamp import Stamp
@@ -53,6 +54,7 @@ class Remark:
     finding: Finding
     cells: list[CellLink]
     justification: str
+    attachments: Sequence[Attachment] = ()
 
 
 class Workspace(ABC):
@@ -176,8 +178,16 @@ class Workspace(ABC):
 
     @property
     def all_comments(self) -> QuerySet[Comment]:
-        comments = self.dossier.comments.select_related("author")
+        comments = self.dossier.comments.select_related("author").prefetch_related(
+            Prefetch("attachments", Attachment.objects.defer("content"))
+        )
         return comments if self.user_may_comment else comments.none()
+
+    @property
+    def attachments(self) -> QuerySet[Attachment]:
+        """Those of the comments and the versions that this user can read."""
+        readable = Q(comment__in=self.all_comments) | Q(version__in=self.versions_so_far)
+        return self.dossier.attachments.filter(readable).defer("content")
 
     @property
     def comments(self) -> QuerySet[Comment]:
@@ -243,6 +253,7 @@ class Workspace(ABC):
     @cached_property
     def remarks(self) -> list[Remark]:
         values = self.version.values
+        attached = list(self.attachments.filter(comment=None)) if self.findings else []
 
         def link(address: str) -> CellLink:
             unit = self.schema.cells[address].column.unit
@@ -254,6 +265,7 @@ class Workspace(ABC):
                 finding,
                 [link(address) for address in finding.cells],
                 self.version.justifications.get(finding.key, ""),
+                [each for each in attached if each.address == finding.cells[0]],
             )
             for finding in self.findings
         ]

@@ -39,12 +39,9 @@ class CellView(WorkspaceView[Workspace]):
     def comment(self) -> HttpResponse:
         if not self.workspace.user_may_comment:
             raise PermissionDenied
-        form = CommentForm(self.request.POST)
-        if not form.is_valid():
+        form = CommentForm(self.request.POST, self.request.FILES)
+        if not form.send(self.workspace, self.cell.address):
             return self.show(comment_form=form)
-        services.add_comment(
-            self.workspace.dossier, self.user, form.cleaned_data["body"], self.cell.address
-        )
         return self.back_to_the_grid(_("Your comment is sent."))
 
     def save_mean(self) -> HttpResponse:

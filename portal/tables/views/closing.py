@@ -29,11 +29,15 @@ class ClosingView(WorkspaceView[W]):
     def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
         self.require_editor()
         answers = request.POST.copy()
-        form = self.form_class(self.workspace, answers)
+        form = self.form_class(self.workspace, answers, request.FILES)
+        refused_files: dict[str, list[str]] = {}
         try:
             services.justify(self.workspace.version, form.justifications())
-            if "save" in answers and not any(
-                form.has_error(name, "max_length") for name in form.fields
+            refused_files = form.save_attachments()
+            if (
+                "save" in answers
+                and not refused_files
+                and not any(form.has_error(name, "max_length") for name in form.fields)
             ):
                 messages.success(request, _("The justifications are saved."))
                 return redirect(request.path)
@@ -47,4 +51,7 @@ class ClosingView(WorkspaceView[W]):
         # The page now shows the current figures, so those are what the next attempt confirms.
         del self.workspace
         answers["revision"] = str(self.workspace.version.revision)
-        return self.page(self.template_name, form=self.form_class(self.workspace, answers))
+        form = self.form_class(self.workspace, answers)
+        for name in refused_files.keys() & form.fields.keys():
+            form.add_error(name, refused_files[name])
+        return self.page(self.template_name, form=form)

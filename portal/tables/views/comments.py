@@ -3,7 +3,6 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from portal.tables import services
 from portal.tables.forms import CommentForm
 from portal.tables.views.base import WorkspaceView
 from portal.tables.workspace import Workspace
@@ -16,8 +15,7 @@ class CommentView(WorkspaceView[Workspace]):
         return redirect(self.workspace.url() + "#comments")
 
     def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
-        form = CommentForm(request.POST)
-        if not form.is_valid():
+        form = CommentForm(request.POST, request.FILES)
+        if not form.send(self.workspace):
             return self.page("tables/comment.html", comment_form=form)
-        services.add_comment(self.workspace.dossier, self.user, form.cleaned_data["body"])
         return redirect(self.back_or(self.workspace.url()) + "#comments")
