@@ -1,5 +1,6 @@
 """What the subjects' demonstrations share. No account is a real person, and no company is real."""
 
+from datetime import date
 from functools import cache
 
 from django.contrib.auth.hashers import make_password
@@ -55,7 +56,12 @@ def featured() -> list[User]:
     return sorted(users, key=lambda user: _FEATURED.index(user.username))
 
 
-def publish(workspace: publishing.PublishedWorkspace, values: Values, reason: str = "") -> None:
+def publish(
+    workspace: publishing.PublishedWorkspace,
+    values: Values,
+    reason: str = "",
+    issued_on: date | None = None,
+) -> None:
     services.fill(workspace.version, values, workspace.user)
     source = "Valori inventati per la dimostrazione"
     publishing.publish(
@@ -64,4 +70,5 @@ def publish(workspace: publishing.PublishedWorkspace, values: Values, reason: st
         legal_source=source,
         invented=True,
         reason=reason,
+        issued_on=issued_on,
     )

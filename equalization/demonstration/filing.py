@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
+from django.utils import timezone
+
 from equalization.advances import services as advances
 from equalization.advances.estimates import estimate
 from equalization.advances.workspace import AdvanceWorkspace
@@ -15,6 +17,7 @@ from equalization.demonstration.clock import run_jobs
 from equalization.demonstration.figures import Distributor, Figures
 from equalization.review import services as review
 from equalization.tariffs import services as tariffs
+from equalization.tariffs.selectors import FINAL_TARIFF
 from portal import demo_support
 from portal.companies.models import Company, User
 from portal.tables import services as tables
@@ -22,7 +25,10 @@ from portal.tables.models import Version
 
 
 def publish_tariffs(year: int, company: Company | None, values: Figures, reason: str = "") -> None:
-    demo_support.publish(tariffs.open_draft(year, company, demo_support.analyst()), values, reason)
+    draft = tariffs.open_draft(year, company, demo_support.analyst())
+    demo_support.publish(
+        draft, values, reason, timezone.localdate() if FINAL_TARIFF in values else None
+    )
 
 
 @dataclass(frozen=True)

@@ -40,6 +40,7 @@ MUST_REACH = {
     "analyst": {
         "review:queue",
         "review:screen",
+        "review:amend",
         "tariffs:year",
         "offers:upload",
         "offer-parameters:index",

@@ -38,6 +38,14 @@ def submit(page):
     page.get_by_role("button", name="Submit to the Cassa").click()
 
 
+def approve(page):
+    page.get_by_role("button", name="Approve").click()
+    expect(page.get_by_text("nothing is booked yet")).to_be_visible()
+    for question in page.get_by_text("I have checked: no advance").all():
+        question.click()
+    page.get_by_role("button", name="Approve").click()
+
+
 def open_for_review(page, company=COMPANY):
     page.goto("/review/?year=2027")
     page.get_by_role("link", name=company).click()
@@ -73,7 +81,7 @@ def test_fill_in_submit_return_resubmit_approve_download(visit, tmp_path):
     expect(distributor.get_by_role("heading", name="35,270.04 €")).to_be_visible()
 
     open_for_review(analyst)
-    analyst.get_by_role("button", name="Approve").click()
+    approve(analyst)
     expect(analyst.get_by_text("The declaration is approved")).to_be_visible()
 
     distributor.reload()
@@ -124,6 +132,7 @@ def test_from_advances_to_a_booked_correction(visit, tmp_path):
     analyst.get_by_role("button", name="Publish").click()
     analyst.get_by_label("Tick all").check()
     analyst.get_by_role("button", name="Book the ticked advances").click()
+    analyst.get_by_role("button", name="Book the advances").click()
     expect(analyst.get_by_role("listitem").filter(has_text=company)).to_be_visible()
 
     # PD: 90% of 117,500 - (2,000 + 66,000 + 20,000) = 26,550. RT: 80% of 19,500 + 1,400 - 20,000 = 720.
@@ -138,7 +147,7 @@ def test_from_advances_to_a_booked_correction(visit, tmp_path):
     expect(distributor.get_by_role("heading", name="7,800.04 €")).to_be_visible()
     open_for_review(analyst, company)
     analyst.get_by_role("button", name="Publish as preliminary").click()
-    analyst.get_by_role("button", name="Approve").click()
+    approve(analyst)
     analyst.get_by_role("link", name="Balance of PD 2027").click()
     analyst.get_by_label("Amount paid").fill("7,000")
     analyst.get_by_role("button", name="Record the payment").click()
@@ -157,7 +166,7 @@ def test_from_advances_to_a_booked_correction(visit, tmp_path):
         distributor.get_by_role("heading", name=f"The Cassa pays {company} 200.00 €")
     ).to_be_visible()
     open_for_review(analyst, company)
-    analyst.get_by_role("button", name="Approve").click()
+    approve(analyst)
     expect(analyst.get_by_text("booked in the ledger")).to_be_visible()
 
     distributor.get_by_role("link", name="Ledger").click()
@@ -199,7 +208,7 @@ def test_from_load_curves_to_a_national_run(visit, tmp_path):
 
     analyst.goto("/losses/2019/")
     analyst.get_by_role("link", name="Consorzio Elettrico Pratosole").click()
-    analyst.get_by_role("button", name="Approve").click()
+    approve(analyst)
     analyst.goto("/losses/2019/")
     analyst.get_by_role("button", name="Edit prices and factors").click()
     for address in ("price.01.F1", "price.01.F2", "price.01.F3"):
