@@ -2,6 +2,7 @@ import re
 from datetime import date
 
 import openpyxl
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.conftest import start_declaration
@@ -97,6 +98,7 @@ def test_fill_in_submit_return_resubmit_approve_download(visit, tmp_path):
     expect(distributor.locator(":target")).to_contain_text("900")
 
 
+@pytest.mark.slow
 def test_from_advances_to_a_booked_correction(visit, tmp_path):
     """The company has no approved declaration of 2025, so its figures come with the import."""
     case, company = cases.load("2024-one-class"), "Consorzio Elettrico Pratosole"
@@ -174,6 +176,7 @@ def test_from_advances_to_a_booked_correction(visit, tmp_path):
     expect(distributor.get_by_role("row", name="Balance of PD 2027")).to_contain_text("550.00 €")
 
 
+@pytest.mark.slow
 def test_from_load_curves_to_a_national_run(visit, tmp_path):
     distributor, analyst = visit("distributor11"), visit("analyst")
     start_declaration(distributor, "Network losses", "2019")

@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.test_main_journey import submit
@@ -68,6 +69,7 @@ def click_twice(page, name):
     expect(page.locator(".notice.error")).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_a_double_click_books_once(visit):
     analyst = visit("analyst")
     # A slow line, or the first answer could come between the clicks.
