@@ -54,6 +54,7 @@ ROUNDS: tuple[tuple[Check, ...], ...] = (
         power_outside_class,
         energy_above_capacity,
         shapes.unusual_for_the_class,
+        witnesses.type_gone,
         shapes.unusual_share,
     ),
     (witnesses.volumes_against_both,),
@@ -88,7 +89,7 @@ CHECKS = (*(check for checks in ROUNDS for check in checks), *LAST_RESORTS)
 LEAST_SHARE = {Doubt.SLIGHT: Fraction(1, 100), Doubt.STRONG: Fraction(1, 400), Doubt.CERTAIN: ZERO}
 ENOUGH_IF_STRONG = 100_000
 MOST_SWAPS_TRIED = 6
-FAR_FACTOR = Fraction(5, 2)
+FAR_FACTOR, ESTIMATE = Fraction(5, 2), Fraction(5, 4)
 USUAL_EURO_A_POINT = 140
 
 
@@ -104,7 +105,9 @@ def check_declaration(declared: Declared) -> list[Finding]:
         kept = [
             each
             for each in _weighed(checks, declared, mended)
-            if _matters(each, mended) and not _follows(each, found, LAST_RESORTS.get(checks[0], ()))
+            if _matters(each, mended)
+            and not _follows(each, found, LAST_RESORTS.get(checks[0], ()))
+            and not _is_a_remainder(each, found, mended)
         ]
         found += kept
         if changes := {key: value for each in kept for key, value in each.expected.items()}:
@@ -123,6 +126,15 @@ def _follows(suspicion: Suspicion, earlier: Sequence[Suspicion], tables: tuple[s
         if each.cells[0].startswith(tables) or each.expected.keys() & suspicion.cells
     ]
     return any(causes) and (suspicion.at_stake or 0) <= 2 * sum(causes)
+
+
+def _is_a_remainder(suspicion: Suspicion, earlier: Sequence[Suspicion], mended: Declared) -> bool:
+    """A small disagreement with a figure that was only estimated. A threshold can make it look dear."""
+    return (
+        bool(suspicion.expected)
+        and any(each.expected.keys() & suspicion.cells for each in earlier)
+        and all(within(mended[key], value, ESTIMATE) for key, value in suspicion.expected.items())
+    )
 
 
 def _weighed(checks: Sequence[Check], declared: Declared, mended: Declared) -> list[Suspicion]:

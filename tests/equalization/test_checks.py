@@ -196,6 +196,36 @@ def test_declared_power_is_held_against_ternas():
     assert found({}, 2024, {"rtn.power": "4000"}, RATES | {"terna.power": "6450"}) == []
 
 
+@pytest.mark.parametrize("energy", [None, "2100", "210000", "21000000"])
+def test_the_balance_tells_that_the_rtns_energy_is_wrong_and_not_its_power(energy):
+    changes = {"rtn.energy": energy, "rtn.power": "1000", "exchange.MT.energy_in": "100000"}
+    rates = RATES | {"ctr.energy": "1"}
+    (finding,) = findings(changes, 2024, parameters=rates)
+    # 1,900,000 kWh would balance, at a cent each.
+    assert (finding.cells[0], finding.at_stake) == (
+        "rtn.energy",
+        abs(1_900_000 - int(energy or 0)) // 100,
+    )
+
+
+def test_an_empty_rtn_table_is_named_while_the_connection_is_unknown():
+    changes = blank("rtn") | {"exchange.MT.energy_in": "100000"}
+    (finding,) = findings(changes, 2024)
+    assert finding.cells == ("rtn.power", "rtn.energy", "exchange.MT.energy_in")
+
+
+@pytest.mark.parametrize(
+    ("code", "points", "year"), [("MTA2", 5000, 2024), ("ALTA", 300_000, 2023)]
+)
+def test_with_no_past_an_empty_class_is_told_by_its_neighbours_or_the_year_before(
+    code, points, year
+):
+    company = slips.company(1, points, year)
+    left = {key: value for key, value in company.values.items() if f"volumes.{code}." not in key}
+    (finding,) = company.findings(left, with_past=False)
+    assert (finding.code, finding.cells[0]) == ("class_empty", f"volumes.{code}.points")
+
+
 def test_a_month_is_held_against_the_others():
     months = {f"interconnection.{month:02}.cost": "400" for month in range(1, 13)}
     for slip, at_stake in (("4000", 3600), (None, 400)):

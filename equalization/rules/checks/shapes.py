@@ -23,6 +23,8 @@ HOURS_FACTOR, SHARE_FACTOR = Fraction(3), Fraction(5)
 FEWEST_CLASSES = 3
 # Among fewer points than this, one customer sets the mean.
 FEW_POINTS, FEW_POINTS_FACTOR = 10, Fraction(5)
+# A class is missed sooner if there are points in both the next smaller and the next larger one.
+FEW_IN_A_GAP = 3
 
 
 @dataclass(frozen=True)
@@ -119,9 +121,17 @@ def unusual_share(declared: Declared) -> Iterator[Suspicion]:
     if declared.before.filled(volumes("points")) or len(sizes) < FEWEST_CLASSES:
         return
     size = median(sizes)
+    gaps = {
+        code
+        for below, code, above in zip(COMMON, COMMON[1:], COMMON[2:], strict=False)
+        if below[:3] == above[:3]
+        and declared[f"volumes.{below}.points"]
+        and declared[f"volumes.{above}.points"]
+    }
     for code, usual in USUAL.items():
         points, likely = declared[f"volumes.{code}.points"], size * usual.share_of_points
-        too_few = code in COMMON and likely >= FEW_POINTS and points * SHARE_FACTOR < likely
+        is_expected = likely >= (FEW_IN_A_GAP if code in gaps else FEW_POINTS)
+        too_few = code in COMMON and is_expected and points * SHARE_FACTOR < likely
         too_many = points >= FEW_POINTS and points > likely * SHARE_FACTOR
         if not (too_few or too_many):
             continue

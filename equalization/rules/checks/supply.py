@@ -36,6 +36,28 @@ def likely_from_the_rtn(declared: Declared) -> Expected:
     return {"rtn.power": power, "rtn.energy": energy}
 
 
+def _rtn_that_balances(declared: Declared) -> Expected:
+    """If the balance is out, the energy from the RTN that mends it, provided that its power agrees."""
+    delivered, received = declared.sum([*volumes("energy"), *OUTWARD]), declared.sum(INWARD)
+    if LEAST_COMING_IN * delivered <= received <= MOST_COMING_IN * delivered:
+        return {}
+    energy, power = declared["rtn.energy"] + delivered - received, declared["rtn.power"]
+    fits = power and power * FEWEST_HOURS_RTN <= energy <= power * hours_of(declared.year)
+    return {"rtn.energy": energy} if fits else {}
+
+
+def _more_coming_in(declared: Declared, delivered: Fraction) -> Expected:
+    """Where the missing energy is likeliest to belong. It costs ten times more from a distributor."""
+    may_be_connected = "company.connected_to_rtn" not in declared.parameters
+    if may_be_connected and not declared.filled(["rtn.power", "rtn.energy"]):
+        return likely_from_the_rtn(declared)
+    return (
+        _rtn_that_balances(declared)
+        or declared.scaled(INWARD, delivered)
+        or {"exchange.MT.energy_in": delivered}
+    )
+
+
 def rtn_without_connection(declared: Declared) -> Iterator[Suspicion]:
     cells = declared.filled(["rtn.power", "rtn.energy"])
     if cells and declared.parameters.get("company.connected_to_rtn") == 0:
@@ -70,7 +92,8 @@ def power_against_energy(declared: Declared) -> Iterator[Suspicion]:
     most = hours_of(declared.year)
     for power, energy, fewest in pairs:
         kw, kwh = declared[power], declared[energy]
-        if kwh and not kw * fewest <= kwh <= kw * most:
+        balancing = _rtn_that_balances(declared) if energy == "rtn.energy" else {}
+        if (kwh or balancing) and not kw * fewest <= kwh <= kw * most:
             message = Text(
                 "{power} kW do not fit {energy} kWh: a point of interconnection works from {fewest} to {most} hours a year.",
                 power=kw,
@@ -80,6 +103,7 @@ def power_against_energy(declared: Declared) -> Iterator[Suspicion]:
             )
             is_too_much = kwh > max(2 * customers, kw * most) and kw
             expected = {energy: kw * USUAL_HOURS} if is_too_much else {power: kwh / USUAL_HOURS}
+            expected = dict(balancing) or expected
             cells = dict.fromkeys([*expected, power, energy])
             yield suspect("power_against_energy", cells, message, expected, Doubt.SLIGHT)
 
@@ -96,11 +120,11 @@ def energy_out_above_in(declared: Declared) -> Iterator[Suspicion]:
             received=received,
         )
         expected = (
-            declared.scaled(INWARD, delivered) or {"exchange.MT.energy_in": delivered}
+            _more_coming_in(declared, delivered)
             if received < customers * LEAST_COMING_IN
             else declared.scaled(OUTWARD, max(received - customers, ZERO))
         )
-        cells = dict.fromkeys([*declared.filled(OUTWARD + INWARD), *expected])
+        cells = dict.fromkeys([*expected, *declared.filled(OUTWARD + INWARD)])
         yield suspect("energy_out_above_in", cells, message, expected)
     elif declared.last_year or not (received and customers):
         return
@@ -110,8 +134,9 @@ def energy_out_above_in(declared: Declared) -> Iterator[Suspicion]:
             out=delivered,
             received=received,
         )
-        expected = declared.scaled(INWARD, delivered)
-        yield suspect("energy_unaccounted", expected, message, expected, Doubt.STRONG)
+        expected = _more_coming_in(declared, delivered)
+        cells = dict.fromkeys([*expected, *declared.filled(INWARD)])
+        yield suspect("energy_unaccounted", cells, message, expected, Doubt.STRONG)
     elif received > delivered * MOST_COMING_IN:
         message = Text(
             "{percent}% of the {received} kWh that came in reached no customer or distributor. Is a class missing?",

@@ -12,6 +12,7 @@ from equalization.rules.checks.declared import (
     suspect,
     volumes,
 )
+from equalization.rules.checks.shapes import USUAL
 from equalization.rules.checks.trends import MOST_TOLERANCE, ONE, Trend
 from equalization.rules.classes import ALL, LOW_VOLTAGE, classes, types
 from portal.exact import round_half_away
@@ -49,6 +50,29 @@ def volumes_against_both(declared: Declared) -> Iterator[Suspicion]:
                 )
                 cells = [*expected, *(each.replace("volumes", "metered") for each in expected)]
                 yield suspect("volumes_against_metered", cells, message, expected, Doubt.STRONG)
+
+
+def type_gone(declared: Declared) -> Iterator[Suspicion]:
+    """A contract type of one class with no volumes, though the declaration gives it some the year before."""
+    if declared.last_year:
+        return
+    for kind in types(ALL):
+        points, energy = (declared[f"previous.{kind.letter}.{each}"] for each in _RESTATED)
+        is_gone = points and not declared.filled(volumes("points", kind.letter))
+        if is_gone and len(kind.classes) == 1:
+            (code,) = kind.classes
+            message = Text(
+                "Class {code} is empty, but had {points} points last year.",
+                code=code,
+                points=points,
+            )
+            expected = {
+                f"volumes.{code}.points": points,
+                f"volumes.{code}.power": energy / USUAL[code].hours_of_use,
+                f"volumes.{code}.energy": energy,
+            }
+            cells = [*expected, f"previous.{kind.letter}.points"]
+            yield suspect("class_empty", cells, message, expected, Doubt.STRONG)
 
 
 def metered_against_volumes(declared: Declared) -> Iterator[Suspicion]:
