@@ -24,6 +24,11 @@ class Caution:
     justification: str = ""
 
 
+SAME_ADVANCE = Caution(
+    Text("An advance of the same amount is already in the ledger. Is this another?")
+)
+
+
 @dataclass(frozen=True)
 class Proposal:
     """What would be booked for one company."""

@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from equalization.ledger.models import Entry
 from equalization.settlement.models import BULKY_FIELDS
+from portal.companies.models import Company
 from portal.text import Text
 
 ZERO = Decimal("0.00")
@@ -136,3 +137,13 @@ def advances_of(years: Iterable[int], **filters: object) -> defaultdict[tuple[An
     """By company, year and mechanism. They count when booked, whether paid or not."""
     booked = Entry.objects.filter(kind=Entry.Kind.ADVANCE, year__in=years, **filters)
     return totals(booked, "company", "year", "mechanism")
+
+
+def standing_advances(company: Company, year: int, mechanism: str) -> list[Decimal]:
+    """The amounts of those that were not reversed."""
+    entries = Entry.objects.filter(company=company, year=year, mechanism=mechanism)
+    return [
+        item.amount
+        for item in items(entries)
+        if item.charge.kind == Entry.Kind.ADVANCE and item.amount
+    ]

@@ -87,20 +87,15 @@ class CompanyView(LedgerView):
         return redirect("ledger:company", company)
 
     def preview(self, answers: dict[str, Any]) -> HttpResponse:
-        alike = {
+        alike: dict[str, Any] = {
             "company": self.company,
             "year": answers["year"],
             "mechanism": answers["mechanism"],
         }
         amount = answers["sign"] * answers["amount"]
         entry = Entry(**alike, kind=Entry.Kind.ADVANCE, amount=amount, day=answers["due"])
-        booked = [
-            item.amount
-            for item in selectors.items(Entry.objects.filter(**alike))
-            if item.charge.kind == Entry.Kind.ADVANCE and item.amount
-        ]
+        booked = selectors.standing_advances(**alike)
         typed = {name: self.request.POST[name] for name in answers}
-        twin = Text("An advance of the same amount is already in the ledger. Is this another?")
         so_far = Text(
             "Advances already in the ledger: {count}, for {amount} in all.",
             count=len(booked),
@@ -110,7 +105,7 @@ class CompanyView(LedgerView):
             self.company,
             self.request.path,
             [entry],
-            cautions=[previews.Caution(twin)] if amount in booked else [],
+            cautions=[previews.SAME_ADVANCE] if amount in booked else [],
             notes=[so_far] if booked else [],
             obstacle=services.obstacle_to_advance(entry),
         )

@@ -7,7 +7,8 @@ from django.urls import reverse
 from equalization.deadlines.models import Calendar
 from equalization.declarations.kinds import kind_of
 from equalization.declarations.models import Submission
-from equalization.ledger.previews import Caution, Proposal
+from equalization.ledger.previews import SAME_ADVANCE, Caution, Proposal
+from equalization.ledger.selectors import standing_advances
 from equalization.ledger.services import result_entries
 from equalization.review.flags import Flags, flags_of, without_advances
 from equalization.review.services import obstacle_to_approval
@@ -66,6 +67,10 @@ def _cautions(submission: Submission, flags: Flags) -> list[Caution]:
         Caution(Text("Cross-check: {message}", message=each.message), each.at_stake)
         for each in flags.oddities
     ]
+    fix = submission.fix
+    if fix and not fix.reverses:
+        booked = standing_advances(submission.company, submission.year, fix.mechanism)
+        doubts += [SAME_ADVANCE] if fix.amount in booked else []
     return [
         *(
             Caution(

@@ -133,6 +133,16 @@ def test_a_missed_advance_must_make_sense(world, approved, changes, words):
         missed(world, approved, **changes)
 
 
+def test_the_same_missed_advance_again_is_questioned(world, approved, analyst):
+    question = "An advance of the same amount is already in the ledger."
+    first = missed(world, approved)
+    preview = press(analyst, analyst.get(f"/review/{first.pk}/"), "Approve")
+    assert question not in text_of(preview)
+    press(analyst, preview, "Approve and book")
+    second = missed(world, Submission.objects.get(pk=first.pk))
+    assert question in text_of(press(analyst, analyst.get(f"/review/{second.pk}/"), "Approve"))
+
+
 def test_a_reopened_year_gives_the_company_a_draft_a_reason_and_a_date(
     world, approved, analyst, as_user, time_machine
 ):
