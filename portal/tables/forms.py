@@ -175,6 +175,11 @@ class ClosingForm(forms.Form):
             if files.errors
         }
 
+    def forgive_blanks(self) -> None:
+        """For one who only saves, nothing is required yet."""
+        for name in [name for name in self.errors if self.has_error(name, "required")]:
+            del self.errors[name]
+
     def justifications(self) -> dict[str, str]:
         """Those that the user wrote or cleared, even if the rest of the form is not valid."""
         self.is_valid()

@@ -87,6 +87,7 @@ def test_files_past_a_limit_are_refused_and_the_words_kept(world, draft, as_user
     ):
         assert "My words" in text_of(page)
         assert words in text_of(page)
+        assert "Submitting needs" not in text_of(page)
     assert (Attachment.objects.count(), Comment.objects.count()) == (0, 0)
 
 

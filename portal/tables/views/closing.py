@@ -52,6 +52,8 @@ class ClosingView(WorkspaceView[W]):
         del self.workspace
         answers["revision"] = str(self.workspace.version.revision)
         form = self.form_class(self.workspace, answers)
+        if "save" in answers:
+            form.forgive_blanks()
         for name in refused_files.keys() & form.fields.keys():
             form.add_error(name, refused_files[name])
         return self.page(self.template_name, form=form)
