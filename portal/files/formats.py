@@ -5,10 +5,24 @@ from portal.text import Text
 
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 _PICTURES = (b"\x89PNG", b"\xff\xd8\xff", b"GIF8")
+NEEDS_PASSWORD = Text(
+    "This workbook needs a password to open. Remove the password in Excel, and save it again."
+)
 
 
 def is_zip(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def is_old_excel(content: bytes) -> bool:
+    """An encrypted .xlsx, and any old Office file, is the same kind of container with other streams."""
+    streams = (f"{name}\0".encode("utf-16-le") for name in ("Workbook", "Book"))
+    return content.startswith(_COMPOUND_FILE) and any(name in content for name in streams)
+
+
+def is_workbook(content: bytes) -> bool:
+    """Or an archive that `workbook_lines` will refuse by name."""
+    return is_zip(content) or is_old_excel(content)
 
 
 def refuse_oversize(size: int, megabytes: int) -> None:
@@ -22,11 +36,7 @@ def refuse_unreadable(content: bytes) -> None:
         raise BadInput.because(Text("The file is empty."))
     if content.startswith(_COMPOUND_FILE):
         if "EncryptedPackage".encode("utf-16-le") in content:
-            raise BadInput.because(
-                Text(
-                    "This workbook needs a password to open. Remove the password in Excel, and save it again."
-                )
-            )
+            raise BadInput.because(NEEDS_PASSWORD)
         raise BadInput.because(
             Text(
                 "This is an old Excel file (.xls) or another old Office file. Open it and save it in a current format, such as .xlsx or CSV."

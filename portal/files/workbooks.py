@@ -1,8 +1,11 @@
-"""The cells of an .xlsx workbook."""
+"""The cells of a workbook: .xlsx here, .xls and .ods by their own modules."""
 
 import re
 import warnings
+from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime
 from decimal import Decimal
 from io import BytesIO
 from typing import Any
@@ -13,14 +16,17 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
 from portal.errors import BadInput
-from portal.exact import spreadsheet_number
 from portal.files.archives import DAMAGED, open_archive
+from portal.files.formats import is_old_excel
 from portal.files.lines import Entry, Line, Uncalculated
+from portal.files.mending import STRICT, mended
+from portal.files.number_formats import as_formatted, shows_percent
+from portal.files.old_excel import xls_lines
+from portal.files.open_document import is_open_document, ods_lines
 from portal.text import Text
 
 LARGEST_UNPACKED_MB = 20
 _MOST_PARTS = 1000
-_LITERAL = re.compile(r'"[^"]*"|[\\_*].')  # In a number format, what is only printed.
 _NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
 
 
@@ -34,30 +40,44 @@ class _Parser(WorkSheetParser):
 
 def workbook_lines(content: bytes, most_unpacked_mb: int = LARGEST_UNPACKED_MB) -> Iterator[Line]:
     """The rows that hold anything, sheet after sheet, hidden ones too."""
+    if is_old_excel(content):
+        return xls_lines(content)
     archive = open_archive(
         BytesIO(content), most_members=_MOST_PARTS, most_unpacked_mb=most_unpacked_mb
     )
+    if is_open_document(archive):
+        return ods_lines(archive)
     _refuse_other_archives(archive)
+    return _xlsx_lines(content, archive)
+
+
+def _xlsx_lines(content: bytes, archive: ZipFile) -> Iterator[Line]:
     try:
+        main_part = archive.read("xl/workbook.xml")
         # Some programs write 0 for every formula, and ask Excel to calculate when it opens the file.
-        zero_is_unknown = bool(_NEVER_CALCULATED.search(archive.read("xl/workbook.xml")))
-        with warnings.catch_warnings(action="ignore"):  # About features that hold no figures.
-            workbook = openpyxl.load_workbook(BytesIO(content), read_only=True, keep_links=False)
-        for sheet in workbook.worksheets:
+        zero_is_unknown = bool(_NEVER_CALCULATED.search(main_part))
+        workbook = None
+        if STRICT not in main_part:
+            with suppress(Exception):
+                workbook = _load(content)
+        for sheet in (workbook or _load(mended(archive))).worksheets:
             yield from _sheet_lines(sheet, zero_is_unknown)
     except Exception as error:  # A damaged part can raise almost anything inside openpyxl.
         raise BadInput.because(DAMAGED) from error
+
+
+def _load(content: bytes) -> Any:
+    with warnings.catch_warnings(action="ignore"):  # About features that hold no figures.
+        return openpyxl.load_workbook(BytesIO(content), read_only=True, keep_links=False)
 
 
 def _refuse_other_archives(archive: ZipFile) -> None:
     names = set(archive.namelist())
     if "xl/workbook.xml" in names:
         return
-    if names & {"content.xml", "xl/workbook.bin", "Index/Document.iwa"}:
+    if names & {"xl/workbook.bin", "Index/Document.iwa"}:
         raise BadInput.because(
-            Text(
-                "This is an OpenDocument, Numbers or binary Excel file. Open it and save it as .xlsx."
-            )
+            Text("This is a Numbers or binary Excel file. Open it and save it as .xlsx.")
         )
     raise BadInput.because(
         Text(
@@ -68,43 +88,32 @@ def _refuse_other_archives(archive: ZipFile) -> None:
 
 def _sheet_lines(sheet: Any, zero_is_unknown: bool) -> Iterator[Line]:
     book = sheet.parent
-    percent_styles = {
-        number for number, style in enumerate(book._cell_styles) if _shows_percent(book, style)
-    }
+    formats = defaultdict(str, enumerate(_format_of(book, style) for style in book._cell_styles))
     with sheet._get_source() as source:
-        parser = _Parser(
-            source,
-            sheet._shared_strings,
-            True,
-            book.epoch,
-            book._date_formats,
-            book._timedelta_formats,
-        )
-        for number, cells in parser.parse():
+        # Given no date formats, the parser leaves numbers as they are.
+        for number, cells in _Parser(source, sheet._shared_strings, True, book.epoch).parse():
             entries = {
                 cell["column"]: entry
                 for cell in cells
-                if (entry := _entry(cell, zero_is_unknown)) != ""
+                if (entry := _entry(cell, formats[cell["style_id"]], book.epoch, zero_is_unknown))
+                != ""
             }
             if entries:
                 formulas = frozenset(cell["column"] for cell in cells if cell["formula"])
                 percents = frozenset(
-                    cell["column"] for cell in cells if cell["style_id"] in percent_styles
+                    cell["column"] for cell in cells if shows_percent(formats[cell["style_id"]])
                 )
                 yield Line(number, entries, sheet.title, formulas, percent_columns=percents)
 
 
-def _shows_percent(book: Any, style: Any) -> bool:
+def _format_of(book: Any, style: Any) -> str:
     custom = style.numFmtId - BUILTIN_FORMATS_MAX_SIZE
-    code = (
-        book._number_formats[custom]
-        if 0 <= custom < len(book._number_formats)
-        else BUILTIN_FORMATS.get(style.numFmtId, "")
-    )
-    return "%" in _LITERAL.sub("", code)
+    if 0 <= custom < len(book._number_formats):
+        return str(book._number_formats[custom])
+    return BUILTIN_FORMATS.get(style.numFmtId, "")
 
 
-def _entry(cell: dict[str, Any], zero_is_unknown: bool) -> Entry:
+def _entry(cell: dict[str, Any], code: str, epoch: datetime, zero_is_unknown: bool) -> Entry:
     value: Entry | int | float | None = cell["value"]
     if cell["formula"]:
         gave_empty_text = value is None and cell["data_type"] == "str"
@@ -114,6 +123,7 @@ def _entry(cell: dict[str, Any], zero_is_unknown: bool) -> Entry:
         return ""
     if isinstance(value, str):
         return value.strip()
-    if isinstance(value, float):
-        return spreadsheet_number(value)
-    return Decimal(value) if isinstance(value, int) and not isinstance(value, bool) else value
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return value
+    entry = as_formatted(value, code, epoch)
+    return Decimal(value) if isinstance(value, int) and isinstance(entry, Decimal) else entry

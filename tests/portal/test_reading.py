@@ -355,7 +355,6 @@ UNREADABLE = {
     "old Excel file": b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(500),
     "needs a password": b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"),
     "This is a PDF": b"%PDF-1.7\n",
-    "OpenDocument": repacked(EMPTY_ZIP, extra=[("content.xml", "")]),
     "ZIP archive": repacked(EMPTY_ZIP, extra=[("a.csv", CLEAN)]),
     "web page": b"<html><table></table></html>",
     "damaged": typed()[:3000],
