@@ -1,7 +1,8 @@
 """The base of the commands that work on files, with no database."""
 
 import json
-from collections.abc import Iterable
+from argparse import ArgumentTypeError
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,12 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils import translation
 
 from portal.errors import BadInput, Refused
+from portal.tables.parsing import Convention
+
+NUMBERS_OPTION: dict[str, Any] = {
+    "choices": ["it", "en"],
+    "help": "How the file writes a number such as 1.234.",
+}
 
 
 class FileCommand(BaseCommand):
@@ -38,6 +45,10 @@ class FileCommand(BaseCommand):
             except OSError as error:
                 raise CommandError(f"{error.filename}: {error.strerror}") from None
 
+    def print_remarks(self, remarks: Iterable[object]) -> None:
+        for remark in remarks:
+            self.stderr.write(str(remark))
+
     def print_lines(self, lines: Iterable[object]) -> None:
         # A Windows console or pipe may lack the symbols of a formula.
         encoding = getattr(self.stdout, "encoding", None) or "utf-8"
@@ -51,3 +62,26 @@ def read_at_most(path: Path, megabytes: int) -> bytes:
     """One byte more than the limit, so that the reader can refuse the file without loading it."""
     with path.open("rb") as file:
         return file.read(megabytes * 2**20 + 1)
+
+
+def stated_numbers(options: Mapping[str, Any]) -> Convention | None:
+    return Convention.stated(options["numbers"])
+
+
+def add_column_argument(parser: CommandParser, names: Sequence[str]) -> None:
+    """It gives a list of pairs."""
+
+    def name_and_heading(text: str) -> tuple[str, str]:
+        name, _, heading = (part.strip() for part in text.partition("="))
+        if name.casefold() not in names or not heading:
+            raise ArgumentTypeError(f"write NAME=HEADING, where NAME is one of {', '.join(names)}")
+        return name.casefold(), heading
+
+    parser.add_argument(
+        "--column",
+        action="append",
+        default=[],
+        type=name_and_heading,
+        metavar="NAME=HEADING",
+        help=f"Which column holds what, by its heading or its number. NAME: {', '.join(names)}.",
+    )

@@ -33,6 +33,11 @@ class Convention(Enum):
     def of_language(cls, language: str) -> "Convention":
         return cls.ITALIAN if language == "it" else cls.ENGLISH
 
+    @classmethod
+    def stated(cls, answer: str | None) -> "Convention | None":
+        """From `it` or `en`, which a user may leave unsaid."""
+        return cls.of_language(answer) if answer else None
+
 
 def _grammar(point: str, group: str) -> re.Pattern[str]:
     whole = rf"[0-9]*|[1-9][0-9]{{0,2}}(?P<group>[{group} ])[0-9]{{3}}(?:(?P=group)[0-9]{{3}})*"
