@@ -1,7 +1,10 @@
-"""A row for each day and a column for each quarter-hour or hour, as e-distribuzione exports."""
+"""A row for each day and a column for each quarter-hour or hour, as e-distribuzione exports.
+
+`day_rows` finds such a table in a file. Here its rows are sorted.
+"""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date
 from itertools import pairwise
 
@@ -24,6 +27,8 @@ from portal.curves.sorting import (
 from portal.errors import BadInput, Problem, excerpt
 from portal.files.dates import parse_date
 from portal.files.delimited import TOO_MANY_FIELDS
+from portal.files.sheets import UNCALCULATED
+from portal.files.spreadsheet_errors import NO_RESULT, failed_formula
 from portal.text import Text
 
 _TIME = re.compile(r"\s*([0-9]{1,2})[:.]([0-9]{2})")
@@ -40,55 +45,57 @@ def time_columns(row: Row) -> dict[int, int]:
     return found if len(found) >= 23 else {}
 
 
+def refuse_disorder(heading: Row, index: int) -> None:
+    _layout(time_columns(heading), index)
+
+
 def sort_days(
     rows: Iterable[tuple[int, Row]], heading: Row, start: int, calendar: BandCalendar
 ) -> Sorted:
+    """Of one meter, under a heading of times."""
     first, per_hour = _layout(time_columns(heading), start)
-    found, width = Sorted(), 24 * per_hour
-    # Such as a note or the day's total.
-    other_columns = {
-        column
-        for column, name in enumerate(heading)
-        if not (is_blank(name) or _TIME.match(str(name)))
-    }
-    days, found.per_hour = found.by_day, per_hour
+    kept = [at for at, name in enumerate(heading) if is_blank(name) or _TIME.match(str(name))]
+
+    def plain(row: Row) -> Row:
+        day = next((field for field in row[:first] if parse_date(str(field))), "")
+        return [day, *(row[at] for at in kept if first <= at < len(row)), *row[len(heading) :]]
+
+    return sort_plain_days(((at, plain(row)) for at, row in rows), per_hour, calendar, place)
+
+
+def sort_plain_days(
+    rows: Iterable[tuple[int, Row]],
+    per_hour: int,
+    calendar: BandCalendar,
+    place: Callable[[int], Text],
+) -> Sorted:
+    """Each row is its day, and then its readings."""
+    found, width = Sorted(per_hour=per_hour), 24 * per_hour
+    days = found.by_day
     for index, row in rows:
-        day = next(filter(None, (parse_date(str(field)) for field in row[:first])), None)
-        readings = row[first : first + width]
+        label, readings, further = str(row[0]), row[1 : 1 + width], row[1 + width :]
+        day = parse_date(label)
         if day is None or not FIRST_YEAR <= day.year <= LAST_YEAR:
-            if (
-                sum(not is_blank(each) for each in readings) > 1
-                and not time_columns(row)
-                and "total" not in str(row[:first]).casefold()
-            ):
-                found.errors.append(
-                    Problem(
-                        place(index),
-                        Text(
-                            "“{text}” is not a date.", text=excerpt(" ".join(map(str, row[:first])))
-                        ),
-                    )
-                )
+            has_figures = sum(not is_blank(each) for each in readings) > 1
+            if has_figures and not time_columns(row) and "total" not in label.casefold():
+                found.errors.append(Problem(place(index), _not_a_date(label)))
             continue
-        earlier = days.setdefault(day, [])
-        further = [
-            field
-            for column, field in enumerate(row[first + width :], start=first + width)
-            if column not in other_columns
-        ]
-        if not all(map(is_blank, further)):
-            if hours_in(day) != 25:
+        earlier, hours = days.setdefault(day, []), hours_in(day)
+        if further and not all(map(is_blank, further)):
+            if hours == 25:
+                readings += further
+            else:
                 found.errors.append(Problem(place(index), TOO_MANY_FIELDS))
-            readings += further
-        is_ordinary, kept = hours_in(day) == 24, packed(readings)
-        if kept in earlier and (is_ordinary or not all(map(is_nothing, readings))):
+        if hours == 24 and not earlier:
+            earlier.append(_ordinary_day(day, readings, per_hour, calendar, found))
+        elif readings in [list(unpacked(each)) for each in earlier] and (
+            hours == 24 or not all(map(is_nothing, readings))
+        ):
             found.remarks.append(Problem(place(index), SAME_REPEAT))
-        elif len(earlier) >= (1 if is_ordinary else 2):
+        elif earlier and (hours == 24 or not _are_two_sides(earlier, readings, per_hour)):
             found.errors.append(Problem(place(index), DIFFERENT_REPEAT))
         else:
-            earlier.append(kept)
-            if is_ordinary:
-                _ordinary_day(day, readings, per_hour, calendar, found)
+            earlier.append(packed(readings))
     for day, parts in days.items():
         if hours_in(day) != 24:
             _clock_change(day, parts, per_hour, found)
@@ -100,6 +107,23 @@ def sort_days(
             gap(*(f"{date.fromordinal(each):%d/%m/%Y}" for each in run)) for run in runs(absent)
         ]
     return found
+
+
+def _not_a_date(text: str) -> Text:
+    if UNCALCULATED in text:
+        return NO_RESULT
+    if is_blank(text):
+        return Text("This figure has no date or time.")
+    return failed_formula(text) or Text("“{text}” is not a date.", text=excerpt(text))
+
+
+def _are_two_sides(earlier: list[Row], readings: Row, per_hour: int) -> bool:
+    """The two rows of a day on which the clocks change hold zeros on opposite sides of the change."""
+    rows = list(unpacked(earlier[0])), readings
+    return len(earlier) == 1 and any(
+        all(map(is_nothing, first[3 * per_hour :] + second[: 2 * per_hour]))
+        for first, second in (rows, rows[::-1])
+    )
 
 
 def _layout(minutes: dict[int, int], heading: int) -> tuple[int, int]:
@@ -123,15 +147,18 @@ def _layout(minutes: dict[int, int], heading: int) -> tuple[int, int]:
 
 def _ordinary_day(
     day: date, readings: Row, per_hour: int, calendar: BandCalendar, found: Sorted
-) -> None:
+) -> Row:
+    """Returns the day's readings, packed."""
     month, width = day.isoformat()[:7], 24 * per_hour
     has_gaps = len(readings) < width or not all(readings)
+    whole: Row = []
     for band, start, end in calendar.stretches(day):
         part = readings[start * per_hour : end * per_hour]
-        found.readings[f"{month}.{band}"] += packed(
-            [each for each in part if each != ""] if has_gaps else part
-        )
+        part = packed([each for each in part if each != ""] if has_gaps else part)
+        found.readings[f"{month}.{band}"] += part
+        whole += part
     if has_gaps:
+        whole = packed(readings)
         absent = set(range(width)) - {
             position for position, each in enumerate(readings) if each != ""
         }
@@ -140,6 +167,7 @@ def _ordinary_day(
             found.remarks.append(
                 gap(*(f"{day:%d/%m/%Y} {hour:02}:{minute:02}" for hour, minute in minutes))
             )
+    return whole
 
 
 def _clock_change(day: date, parts: list[Row], per_hour: int, found: Sorted) -> None:

@@ -1,13 +1,13 @@
 """A file into its single hours, in the file's own unit."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
 from portal.curves.bands import BandCalendar, hour_number, hours_in
-from portal.curves.reading import sort_file, summed
-from portal.curves.sorting import Row, Sorted, is_nothing, unpacked
+from portal.curves.reading import CurveFile, open_curves
+from portal.curves.sorting import NO_SUCH_TIME, Row, Sorted, is_nothing, unpacked
 from portal.errors import Problem
 from portal.tables.parsing import Convention
 from portal.text import Text
@@ -22,13 +22,36 @@ class Hours:
     values: dict[int, Decimal]
     remarks: list[Problem]
     unit: str
+    pod: str = ""
+    is_fed_in: bool | None = None
 
 
 def read_hours(content: bytes, convention: Convention | None = None) -> Hours:
-    found, rows, fallback = sort_file(content, BandCalendar())
+    """Of a file with one meter."""
+    file = open_curves(content, BandCalendar(), convention)
+    hours, *others = hours_by_meter(file)
+    if others:
+        raise file.layout.refusal([Problem("", Text("The file holds several meters."))])
+    return replace(hours, remarks=[*file.remarks, *hours.remarks])
+
+
+def hours_by_meter(file: CurveFile) -> list[Hours]:
+    """What concerns the whole file is in its own `remarks`."""
+    meters: dict[str, Hours] = {}
+    for found in file.meters:
+        whole = _by_hour(found)
+        sums, remarks = file.summed(found)
+        meter = meters.setdefault(found.pod, Hours({}, [], found.unit, found.pod, found.is_fed_in))
+        meter.values.update({int(hour): sums[hour] for hour in whole})
+        meter.remarks.extend(remarks)
+    return list(meters.values())
+
+
+def _by_hour(found: Sorted) -> set[str]:
+    """Sorts the readings again, and returns the hours that have all of theirs."""
     found.readings.clear()
-    for slot, reading in found.by_slot.items():
-        found.readings[str(slot // 4)].append(reading)
+    for start, reading in zip(found.starts, found.in_order, strict=True):
+        found.readings[str(start // 60)].append(reading)
     whole = {hour for hour, readings in found.readings.items() if len(readings) == found.per_hour}
     for day, parts in found.by_day.items():
         for hour, readings in enumerate(_hours_of(day, parts, found), start=hour_number(day)):
@@ -36,8 +59,7 @@ def read_hours(content: bytes, convention: Convention | None = None) -> Hours:
             found.readings[str(hour)] += given
             if len(given) >= found.per_hour:
                 whole.add(str(hour))
-    sums, remarks = summed(found, rows, convention, fallback)
-    return Hours({int(hour): sums[hour] for hour in whole}, remarks, found.unit)
+    return whole
 
 
 def _hours_of(day: date, parts: list[Row], found: Sorted) -> Iterator[Row]:
@@ -47,6 +69,9 @@ def _hours_of(day: date, parts: list[Row], found: Sorted) -> Iterator[Row]:
     lengths = [
         max((at + 1 for at, each in enumerate(row) if each != ""), default=0) for row in rows
     ]
+    if length == 23 and len(rows) == 1 and all(map(is_nothing, rows[0][length * step :])):
+        skipped = rows[0][_CHANGING_HOUR * step : (_CHANGING_HOUR + 1) * step]
+        lengths = lengths if all(map(is_nothing, skipped)) else [length * step]
     if length == 24 or lengths == [length * step]:  # One reading after another.
         yield from (rows[0][hour * step : (hour + 1) * step] for hour in range(length))
         return
@@ -59,5 +84,4 @@ def _hours_of(day: date, parts: list[Row], found: Sorted) -> Iterator[Row]:
         elif length == 25:
             yield from (pieces[0], pieces[1] if len(pieces) > 1 else [])
         elif not all(is_nothing(each) for piece in pieces for each in piece):
-            cause = Text("This time does not exist: the clocks went forward.")
-            found.errors.append(Problem(f"{day:%d/%m/%Y} 02:00", cause))
+            found.errors.append(Problem(f"{day:%d/%m/%Y} 02:00", NO_SUCH_TIME))

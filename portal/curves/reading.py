@@ -1,35 +1,30 @@
-"""A file into sums by month and band, in the file's own unit."""
+"""A file into sums by month and band, in the file's own unit of energy."""
 
-import csv
-import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from datetime import datetime, time, timedelta
-from decimal import Decimal
-from io import StringIO
-from itertools import islice
-from typing import cast
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal, localcontext
 
+from portal.curves import clock
 from portal.curves.bands import BANDS, BandCalendar
-from portal.curves.daily import sort_days, time_columns
-from portal.curves.sorting import Period, Reading, Row, Sorted, place
+from portal.curves.day_rows import intervals_of, sort_day_rows
+from portal.curves.metering_flow import is_xml, sort_flow
+from portal.curves.sorting import Period, Row, Sorted
 from portal.curves.summing import sum_periods
-from portal.curves.timestamped import is_stamp, sort_stamps, stamp_column
+from portal.curves.timestamped import heading_of, sort_lines
 from portal.errors import BadInput, Problem
-from portal.files.decoding import decode
-from portal.files.delimited import OPEN_QUOTE
-from portal.files.formats import is_zip, refuse_oversize, refuse_unreadable
-from portal.files.lines import Entry
-from portal.files.workbooks import workbook_lines
+from portal.files.formats import refuse_oversize
+from portal.files.layouts import Choices, Layout, Unread
+from portal.files.sheets import Sheet, open_sheets
+from portal.tables.conventions import NUMBERS, stated_in, with_numbers
 from portal.tables.parsing import Convention
 from portal.text import Text
 
 LARGEST_CURVE_MB, LARGEST_UPLOAD_MB = 20, 200
 # The power of ten that turns each unit into kWh.
-UNITS = {"kWh": 0, "MWh": 3, "Wh": -3}
+UNITS = {"kWh": 0, "MWh": 3, "Wh": -3, "GWh": 6}
 MOST_PROBLEMS = 100
-_FIRST_LINES, _OPENING_CHARACTERS = 50, 20_000
-_POWER = re.compile(r"\b[kM]W\b", re.IGNORECASE)
 _NO_CURVE = Text(
     "No load curve was found. It needs a time and a value on each line, or a line for each day under a heading of quarter-hours."
 )
@@ -37,6 +32,8 @@ _NO_CURVE = Text(
 
 @dataclass(frozen=True)
 class Curve:
+    """Of all the file's meters together."""
+
     sums: dict[Period, Decimal]
     remarks: list[Problem]
     unit: str = ""
@@ -49,12 +46,112 @@ class Curve:
         }
 
 
+@dataclass
+class CurveFile:
+    layout: Layout
+    # A meter that is on several sheets is here once for each.
+    meters: list[Sorted]
+    convention: Convention | None
+    notes: list[Problem] = field(default_factory=list)
+
+    @property
+    def remarks(self) -> list[Problem]:
+        """On the file as a whole. Those on numbers join them as each meter is summed."""
+        return list({str(each): each for each in [*self.layout.doubts, *self.notes]}.values())[
+            :MOST_PROBLEMS
+        ]
+
+    @property
+    def pods(self) -> list[str]:
+        return list(dict.fromkeys(found.pod for found in self.meters))
+
+    def summed(self, found: Sorted) -> tuple[dict[Period, Decimal], list[Problem]]:
+        try:
+            return _summed(found, found.rows, self.convention, found.fallback)
+        except BadInput as error:
+            raise self.layout.refusal(error.problems) from None
+        finally:
+            self.layout.doubts += found.notices
+            if found.numbers and NUMBERS in self.layout.settings:
+                found.numbers.show_in(self.layout)
+
+    def curve(self) -> Curve:
+        sums: defaultdict[Period, Decimal] = defaultdict(Decimal)
+        remarks, unit, pods = [], self.meters[0].unit, self.pods
+        if len(pods) > 1:
+            cause = Text("The file holds {count} meters, which are added up.", count=len(pods))
+            remarks.append(Problem("", cause))
+        for found in self.meters:
+            own, said = self.summed(found)
+            remarks += [Problem(found.pod, each.text) if len(pods) > 1 else each for each in said]
+            with localcontext(prec=60):
+                for period, value in own.items():
+                    sums[period] += value.scaleb(UNITS[found.unit or "kWh"] - UNITS[unit or "kWh"])
+        return Curve(dict(sums), _at_most([*self.remarks, *remarks]), unit)
+
+
 def read_curve(
-    content: bytes, calendar: BandCalendar, convention: Convention | None = None
+    content: bytes,
+    calendar: BandCalendar,
+    convention: Convention | None = None,
+    choices: Choices | None = None,
 ) -> Curve:
     """Raises `BadInput` if the sums would be in doubt. `convention` is for numbers such as 1.234."""
-    found, rows, fallback = sort_file(content, calendar)
-    return Curve(*summed(found, rows, convention, fallback), found.unit)
+    return open_curves(content, calendar, convention, choices).curve()
+
+
+def open_curves(
+    content: bytes,
+    calendar: BandCalendar,
+    convention: Convention | None = None,
+    choices: Choices | None = None,
+    meter_codes: Sequence[str] = (),
+) -> CurveFile:
+    """`meter_codes` are what a heading may call a meter, besides its POD."""
+    refuse_oversize(len(content), LARGEST_CURVE_MB)
+    if is_xml(content):
+        layout, meters, notes = sort_flow(content, calendar)
+        return CurveFile(layout, meters, convention, notes)
+    choices = with_numbers(choices, convention)
+    try:
+        sheets = open_sheets(content, lambda sheet: bool(intervals_of(sheet) or heading_of(sheet)))
+        read = [_sort_sheet(sheet, calendar, choices, meter_codes) for sheet in sheets]
+    except Unread as error:
+        raise error.layout.refusal(error.problems[:MOST_PROBLEMS]) from None
+    meters = [
+        found for _, own in read for found in own if found.errors or any(found.readings.values())
+    ]
+    if not meters:
+        raise read[0][0].refusal([Problem("", _NO_CURVE)]) if read else BadInput.because(_NO_CURVE)
+    layout = read[0][0]
+    layout.doubts += [doubt for other, _ in read[1:] for doubt in other.doubts]
+    if len(read) > 1 and _overlap(meters):
+        cause = Text(
+            "Several sheets have a curve for the same days. Name each sheet by its POD, or put each in a file of its own."
+        )
+        raise layout.refusal([Problem("", cause)])
+    return CurveFile(layout, meters, stated_in(layout)[0])
+
+
+def _sort_sheet(
+    sheet: Sheet, calendar: BandCalendar, choices: Choices, meter_codes: Sequence[str]
+) -> tuple[Layout, list[Sorted]]:
+    if intervals := intervals_of(sheet):
+        return sort_day_rows(sheet, intervals, calendar, choices)
+    heading = heading_of(sheet)
+    assert heading is not None
+    return sort_lines(sheet, heading, calendar, choices, meter_codes)
+
+
+def days_of(found: Sorted) -> set[date]:
+    return set(found.by_day) | {
+        clock.local(start).date() for start in {start - start % 60 for start in found.starts}
+    }
+
+
+def _overlap(meters: Iterable[Sorted]) -> bool:
+    days = [(found.pod, day) for found in meters for day in days_of(found)]
+    return len(set(days)) < len(days)
 
 
 def unit_mismatch(named: str, chosen: str) -> Text | None:
@@ -68,51 +165,23 @@ def unit_mismatch(named: str, chosen: str) -> Text | None:
 def sort_file(
     content: bytes, calendar: BandCalendar
 ) -> tuple[Sorted, Iterable[Row], Convention | None]:
-    """Its readings, its rows, and the way of writing numbers that its layout suggests."""
-    refuse_oversize(len(content), LARGEST_CURVE_MB)
-    rows, separator = (_sheet_rows(content), "") if is_zip(content) else _csv_rows(content)
-    if (start := _start(rows)) is None:
-        raise BadInput.because(_NO_CURVE)
-    index, first = start
-    is_daily = bool(time_columns(first))
-    if not is_daily:  # Lines before it may be readings too, with a value that is blank or wrong.
-        at = stamp_column(first) or 0
-        index = next(
-            number for number, row in enumerate(rows) if len(row) > at and is_stamp(row[at])
-        )
-    try:
-        found = (sort_days if is_daily else sort_stamps)(
-            islice(enumerate(rows), index, None), first, index, calendar
-        )
-    except csv.Error:  # A field past the module's limit on length.
-        raise BadInput.because(OPEN_QUOTE) from None
-    fallback = Convention.ITALIAN if is_daily or separator == ";" else None
-    heading = str(list(islice(rows, index + is_daily)))
-    if (
-        len(
-            named := [
-                unit
-                for unit in UNITS
-                if re.search(rf"(?<![a-z]){unit}(?![a-z])", heading, re.IGNORECASE)
-            ]
-        )
-        == 1
-    ):
-        found.unit = named[0]
-    if _POWER.search(heading):
-        found.remarks.insert(
-            0,
-            Problem(
-                "",
-                Text(
-                    "The heading speaks of kW, but each reading is added up as energy. Mean power over quarter-hours gives four times too much."
-                ),
-            ),
-        )
-    return found, rows, fallback
+    """Of a file with one meter: its readings, its rows, and the way of writing numbers that its layout suggests."""
+    file = open_curves(content, calendar)
+    found, *others = file.meters
+    if others:
+        raise file.layout.refusal([Problem("", Text("The file holds several meters."))])
+    found.remarks[:0] = file.remarks
+    return found, found.rows, found.fallback
 
 
 def summed(
+    found: Sorted, rows: Iterable[Row], convention: Convention | None, fallback: Convention | None
+) -> tuple[dict[Period, Decimal], list[Problem]]:
+    sums, remarks = _summed(found, rows, convention, fallback)
+    return sums, [*found.notices, *remarks]
+
+
+def _summed(
     found: Sorted, rows: Iterable[Row], convention: Convention | None, fallback: Convention | None
 ) -> tuple[dict[Period, Decimal], list[Problem]]:
     sums = sum_periods(found, rows, convention, fallback)
@@ -120,85 +189,11 @@ def summed(
         raise BadInput(found.errors[:MOST_PROBLEMS])
     if not any(found.readings.values()):
         raise BadInput.because(_NO_CURVE)
-    more = len(found.remarks) - MOST_PROBLEMS
-    return sums, found.remarks[:MOST_PROBLEMS] + [
-        Problem("", Text("And {count} more.", count=more))
-    ] * (more > 0)
+    return sums, _at_most(found.remarks)
 
 
-def _start(rows: Iterable[Row]) -> tuple[int, Row] | None:
-    """The heading of times, or the first reading."""
-    opening = enumerate(islice(rows, _FIRST_LINES))
-    return next(
-        (
-            (index, row)
-            for index, row in opening
-            if time_columns(row) or stamp_column(row) is not None
-        ),
-        None,
-    )
-
-
-@dataclass(frozen=True)
-class _CsvRows:
-    """Read afresh each time, since keeping 35,000 rows costs more than reading them."""
-
-    text: str
-    separator: str
-
-    def __iter__(self) -> Iterator[Row]:
-        reader = csv.reader(
-            StringIO(self.text, newline=""),
-            delimiter=self.separator,
-            skipinitialspace=self.separator != "\t",
-        )
-        return cast(Iterator[Row], reader)
-
-
-def _csv_rows(content: bytes) -> tuple[Iterable[Row], str]:
-    refuse_unreadable(content)
-    text = decode(content)
-    if text.count('"') % 2:
-        raise BadInput.because(
-            OPEN_QUOTE,
-            place(
-                next(index for index, line in enumerate(text.splitlines()) if line.count('"') % 2)
-            ),
-        )
-    opening = text[:_OPENING_CHARACTERS]
-    for separator in ";\t|,":
-        if separator in opening and _start(_CsvRows(opening, separator)) is not None:
-            return _CsvRows(text, separator), separator
-    raise BadInput.because(_NO_CURVE)
-
-
-def _sheet_rows(content: bytes) -> list[Row]:
-    """The rows of the one sheet that has a curve."""
-    sheets: dict[str | None, list[Row]] = {}
-    for line in workbook_lines(content):
-        rows = sheets.setdefault(line.sheet, [])
-        rows += [[]] * (line.number - 1 - len(rows))
-        rows.append(
-            [
-                _reading(line.entries.get(column, ""))
-                for column in range(1, min(max(line.entries), 200) + 1)
-            ]
-        )
-    with_curves = [rows for rows in sheets.values() if _start(rows) is not None]
-    if len(with_curves) > 1:
-        raise BadInput.because(Text("Several sheets have a curve. Put each in a file of its own."))
-    return with_curves[0] if with_curves else []
-
-
-def _reading(entry: Entry) -> Reading:
-    if isinstance(entry, datetime):  # A stamp that a formula made can be a moment off.
-        return f"{entry + timedelta(seconds=1):%Y-%m-%d %H:%M}"
-    if isinstance(entry, time):
-        return f"{entry:%H:%M}"
-    return (
-        entry
-        if isinstance(entry, str | Decimal)
-        else str(entry)
-        if hasattr(entry, "year")
-        else "=?"
-    )
+def _at_most(remarks: list[Problem]) -> list[Problem]:
+    more = len(remarks) - MOST_PROBLEMS
+    if more <= 1:
+        return remarks
+    return [*remarks[:MOST_PROBLEMS], Problem("", Text("And {count} more.", count=more))]

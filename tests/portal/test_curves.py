@@ -125,11 +125,10 @@ def test_six_comma_zero_zero_zero_is_six_and_other_files_are_asked():
     assert read(unclear, convention=Convention.ENGLISH).months["2023-10"]["F1"] == 363
 
 
-def test_a_guess_at_thousands_and_a_heading_in_kw_are_remarked():
-    (remark,) = read(curves.stamped(*OCTOBER, value=lambda: "1.250")).remarks
-    assert "read as one thousand" in str(remark)
-    (remark,) = read(curves.stamped(*OCTOBER).replace("kWh", "Potenza (kW)")).remarks
-    assert "added up as energy" in str(remark)
+def test_a_guess_at_thousands_is_remarked_with_its_lines():
+    first, *_, last = map(str, read(curves.stamped(*OCTOBER, value=lambda: "1.250")).remarks)
+    assert first.startswith("line 2: “1.250” is read as 1250, though it could be 1 and 250 thou")
+    assert last == "Further figures that are read in the same way: 742."
 
 
 def without(text, *starts):
@@ -173,7 +172,7 @@ def test_gaps_in_days_are_reported():
             "line 2: It repeats an earlier line with other figures",
         ),
         ("26/03/2023 01:00;1\n26/03/2023 02:00;1\n", "line 2: This time does not exist"),
-        ("01/10/2023 01:00;1\n01/10/2023 24:00;1\n", "line 2: .* is not the start of an hour"),
+        ("01/10/2023 01:00;1\n01/10/2023 25:00;1\n", "line 2: .* is not a date or a time"),
         ("01/10/2023 01:00;1\n01/10/2023 02:00;-1\n", "line 2: This figure cannot be negative"),
         ("01/10/2023 01:00;1\n01/10/2023 02:00;n.d.\n", "line 2: .* is not a number"),
         ("2023-10-01 01:00,1\n2023-10-01 02:00,1,5\n", "line 2: This line has more figures"),
