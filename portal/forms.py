@@ -77,6 +77,11 @@ def numbers_field() -> forms.ChoiceField:
 class CurveFilesForm(forms.Form):
     curves = FilesField(label=gettext_lazy("Files, one or many"), megabytes=LARGEST_UPLOAD_MB)
     unit = forms.ChoiceField(
-        label=gettext_lazy("Each reading is energy, in"), choices=[(unit, unit) for unit in UNITS]
+        label=gettext_lazy("Unit"),
+        required=False,
+        choices=[
+            ("", gettext_lazy("As the file says, or else kWh")),
+            *((unit, unit) for unit in UNITS),
+        ],
     )
     numbers = numbers_field()

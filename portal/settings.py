@@ -43,6 +43,7 @@ INSTALLED_APPS = [
     "portal.api",
     "portal.companies",
     "portal.jobs",
+    "portal.layouts",
     "portal.notices",
     "portal.once",
     "portal.operations",
