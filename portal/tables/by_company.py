@@ -13,13 +13,16 @@ from itertools import groupby
 from portal.errors import BadInput, Problem, excerpt
 from portal.exact import exact_text
 from portal.files.delimited import OPEN_QUOTE, TOO_MANY_FIELDS
+from portal.files.layouts import Layout
 from portal.files.lines import Line
+from portal.files.spreadsheet_errors import failed_formula
 from portal.files.vat_numbers import vat_number
 from portal.spreadsheets import Book, Style, number_format
+from portal.tables.conventions import numbers_only, with_numbers
 from portal.tables.definitions import Schema, Values
 from portal.tables.locating import ADDRESS_WORDS, VALUE_WORDS, Spot
 from portal.tables.parsing import Convention, readings
-from portal.tables.reading import Reading, check_stamps, convention_of, file_lines, read_spots
+from portal.tables.reading import Reading, check_stamps, file_lines, numbers_in, read_spots
 from portal.tables.stamp import Stamp
 from portal.text import Text
 
@@ -35,6 +38,8 @@ class CompanyReadings:
     values: dict[str, dict[str, Decimal]] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
     needs_convention: bool = False
+    notices: list[Problem] = field(default_factory=list)
+    layout: Layout | None = None
 
 
 def read_by_company(
@@ -54,8 +59,9 @@ def read_by_company(
     found = CompanyReadings(problems=list(finder.scan(lines)))
     if not finder.found_a_heading:
         return CompanyReadings(problems=[Problem("", _NO_HEADING)])
-    convention = convention or convention_of(
-        [spot for spots in finder.spots.values() for spot in spots], separator
+    found.layout = numbers_only(Text("Tables with their codes"), with_numbers(None, convention))
+    convention, found.notices = numbers_in(
+        [spot for spots in finder.spots.values() for spot in spots], separator, found.layout
     )
     for vat, spots in finder.spots.items():
         reading = Reading()
@@ -101,7 +107,9 @@ class _Finder:
             for column, each in line.entries.items()
             if column != vat_column and (isinstance(each, Decimal) or readings(str(each)))
         ]
-        if line.sheet is None and (
+        if cause := failed_formula(entry):
+            yield Problem(line.place(vat_column), cause)
+        elif line.sheet is None and (
             broken := [
                 column
                 for column, each in line.entries.items()

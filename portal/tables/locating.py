@@ -15,6 +15,7 @@ from itertools import groupby
 from portal.errors import Problem, excerpt
 from portal.files.delimited import OPEN_QUOTE, TOO_MANY_FIELDS
 from portal.files.lines import Line
+from portal.files.spreadsheet_errors import failed_formula
 from portal.tables.definitions import Cell, Schema
 from portal.tables.parsing import readings
 from portal.text import Text
@@ -33,6 +34,11 @@ class Spot:
     cell: Cell
     line: Line
     column: int
+
+    @property
+    def place(self) -> Text:
+        place = self.line.place(self.column)
+        return Text("{place} ({address})", place=place, address=self.cell.address)
 
 
 @dataclass(frozen=True)
@@ -59,6 +65,12 @@ class Locator:
     def knows(self, word: str) -> bool:
         return word in self._cells or word in self._rows or word in ADDRESS_WORDS | VALUE_WORDS
 
+    def is_address(self, word: str) -> bool:
+        return word in self._cells
+
+    def is_row(self, word: str) -> bool:
+        return word in self._rows
+
     def locate(self, lines: Iterable[Line]) -> Iterator[Spot | Problem]:
         for _, sheet in groupby(lines, lambda line: line.sheet):
             heading = None
@@ -82,7 +94,11 @@ class Locator:
         """For the first line of a bare `address,value` list. None for a title."""
         for column in line.entries:
             word = line.word(column)
-            misspelt = _LIKE_AN_ADDRESS.fullmatch(word) or _letters(word) in self._spellings
+            misspelt = (
+                _LIKE_AN_ADDRESS.fullmatch(word)
+                or _letters(word) in self._spellings
+                or failed_formula(word)
+            )
             if (
                 word in self._cells
                 or word in self._rows
@@ -131,7 +147,7 @@ class Locator:
             yield Problem(line.place(split[0]), TOO_MANY_FIELDS)
         elif unheaded and heading.implied:
             cause = Text(
-                "This line has several figures, and no heading says which counts. Name its column “value”."
+                "This line has several figures, and no heading says which counts. Say which does, or name its column “value”."
             )
             yield Problem(line.place(unheaded[0]), cause)
         elif unheaded and line.sheet is None:  # Beside a workbook's table it is someone's working.
@@ -142,6 +158,8 @@ class Locator:
     def _unplaced(self, line: Line, heading: _Heading) -> Problem | None:
         """Titles, notes and totals may stand between the lines. A figure with no home may not."""
         code = line.word(heading.address_column)
+        if cause := failed_formula(line.entries.get(heading.address_column)):
+            return Problem(line.place(heading.address_column), cause)
         if code.startswith("#"):
             return None
         if any(self._starts_with_code(line.word(column)) for column in line.entries):

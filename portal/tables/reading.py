@@ -8,10 +8,14 @@ from itertools import islice
 from portal.errors import BadInput, Problem, Refused
 from portal.files.decoding import decode
 from portal.files.delimited import open_delimited
-from portal.files.formats import is_zip, refuse_oversize, refuse_unreadable
+from portal.files.formats import is_workbook, refuse_oversize, refuse_unreadable
+from portal.files.layouts import Choices, Layout
 from portal.files.lines import Entry, Line, Uncalculated
+from portal.files.spreadsheet_errors import NO_RESULT
 from portal.files.workbooks import workbook_lines
+from portal.tables.conventions import Numbers, stated_in, with_numbers
 from portal.tables.definitions import Column, Schema
+from portal.tables.listed import laid_out
 from portal.tables.locating import Locator, Spot
 from portal.tables.parsing import Ambiguous, Convention, choose_convention, parse_cell
 from portal.tables.stamp import Stamp
@@ -30,39 +34,63 @@ class Reading:
     # Some numbers can be read in two ways, and the user has to say which.
     needs_convention: bool = False
     stamped: bool = False
+    # On figures that were read by a rule that could have gone the other way.
+    notices: list[Problem] = field(default_factory=list)
+    layout: Layout | None = None
 
 
 def read_tables(
-    content: bytes, schema: Schema, expected: Stamp, convention: Convention | None = None
+    content: bytes,
+    schema: Schema,
+    expected: Stamp,
+    convention: Convention | None = None,
+    choices: Choices | None = None,
 ) -> Reading:
     """`convention` is the user's answer for a file whose own numbers do not settle it."""
     locator = Locator(schema)
     try:
         lines, separator = file_lines(content, locator.knows)
         reading = Reading(stamped=check_stamps(lines, expected))
+        lines, reading.layout = laid_out(lines, locator, with_numbers(choices, convention))
     except BadInput as error:
-        return Reading(problems=list(error.problems))
+        return Reading(problems=list(error.problems), layout=getattr(error, "layout", None))
 
     found = list(locator.locate(lines))
     if not found or all(len(line.entries) == 1 for line in lines):
         cause = Text(
             "No addresses with values were found. Use the template, or a CSV file with the columns address and value."
         )
-        return Reading(problems=[Problem("", cause)])
+        return Reading(problems=[Problem("", cause)], layout=reading.layout)
     found += _stamped_sheets_without_codes(lines, found)
-    convention = convention or convention_of(
-        [spot for spot in found if isinstance(spot, Spot)], separator
-    )
+    spots = [spot for spot in found if isinstance(spot, Spot)]
+    convention, reading.notices = numbers_in(spots, separator, reading.layout)
     read_spots(found, convention, reading)
     return reading
 
 
+def numbers_in(
+    spots: Sequence[Spot], separator: str, layout: Layout
+) -> tuple[Convention | None, list[Problem]]:
+    """How they are written, and notices on those that could be read the other way."""
+    stated, remembered = stated_in(layout)
+    texts = _texts(spots)
+    numbers = Numbers.of((text for _, text in texts), stated, remembered or _usual(separator))
+    numbers.show_in(layout)
+    doubted = [(spot.place, text) for spot, text in texts if numbers.doubts(text)]
+    return numbers.convention, numbers.notices(doubted)
+
+
 def convention_of(spots: Sequence[Spot], separator: str) -> Convention | None:
-    entries = (spot.line.entries.get(spot.column) for spot in spots)
-    return choose_convention(
-        [entry for entry in entries if isinstance(entry, str)],
-        Convention.ITALIAN if separator == ";" else None,
-    )
+    return choose_convention((text for _, text in _texts(spots)), _usual(separator))
+
+
+def _texts(spots: Sequence[Spot]) -> list[tuple[Spot, str]]:
+    entries = ((spot, spot.line.entries.get(spot.column)) for spot in spots)
+    return [(spot, entry) for spot, entry in entries if isinstance(entry, str)]
+
+
+def _usual(separator: str) -> Convention | None:
+    return Convention.ITALIAN if separator == ";" else None
 
 
 def read_spots(
@@ -80,7 +108,7 @@ def file_lines(content: bytes, knows: Callable[[str], bool]) -> tuple[list[Line]
     """The lines, and the separator if it is a CSV file. `knows` tells the words that it should hold."""
     refuse_oversize(len(content), LARGEST_FILE_MB)
     separator = ""
-    if is_zip(content):
+    if is_workbook(content):
         source = workbook_lines(content)
     else:
         refuse_unreadable(content)
@@ -154,8 +182,7 @@ def _read_spot(
                 )
             )
     except Refused as refusal:
-        place = Text("{place} ({address})", place=spot.line.place(spot.column), address=address)
-        reading.problems.append(Problem(place, refusal.reason))
+        reading.problems.append(Problem(spot.place, refusal.reason))
         reading.needs_convention |= isinstance(refusal, Ambiguous)
 
 
@@ -163,11 +190,7 @@ def entry_value(entry: Entry, column: Column, convention: Convention | None) -> 
     if isinstance(entry, str):
         return parse_cell(entry, column, convention)
     if isinstance(entry, Uncalculated):
-        raise Refused(
-            Text(
-                "This formula has no stored result. Open the file in Excel or LibreOffice, and save it again."
-            )
-        )
+        raise Refused(NO_RESULT)
     if isinstance(entry, bool):
         if not column.is_flag:
             raise Refused(Text("This cell holds TRUE or FALSE, not a number."))

@@ -1,13 +1,15 @@
 """Uploaded files: kept, previewed, and applied whole or not at all."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from django.db import transaction
 from django.utils import timezone
 
 from portal.errors import Refused
+from portal.files.layouts import Answers
+from portal.layouts.models import choices_of, remember
 from portal.tables import services
 from portal.tables.checks import Finding
 from portal.tables.definitions import Values
@@ -24,10 +26,13 @@ class Preview:
     workspace: Workspace
     upload: Upload
     convention: Convention | None
+    # What the user has said of its columns and numbers. With nothing, what they said before holds.
+    answers: Answers = field(default_factory=dict)
 
     @cached_property
     def reading(self) -> Reading:
-        return self.workspace.read(bytes(self.upload.content), self.convention)
+        choices = choices_of(self.workspace.dossier.company, self.answers)
+        return self.workspace.read(bytes(self.upload.content), self.convention, choices)
 
     @property
     def _outcome(self) -> Values:
@@ -76,6 +81,8 @@ def apply(preview: Preview, *, revision: int) -> int:
         services.save_cells(workspace.version, edits, workspace.user, upload)
         upload.applied_at = timezone.now()
         upload.save(update_fields=["applied_at"])
+        if preview.answers and (layout := preview.reading.layout) and layout.columns:
+            remember(workspace.dossier.company, layout.signature, preview.answers)
         summary = Text(
             "Applied the file {name} to version {number}",
             name=upload.name,

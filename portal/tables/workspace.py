@@ -13,6 +13,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
 from portal.companies.models import Role, User
+from portal.files.layouts import Choices
 from portal.formulas.explanation import Origin
 from portal.tables.checks import Finding
 from portal.tables.definitions import Schema, Section, Table, Values
@@ -121,9 +122,11 @@ class Workspace(ABC):
     def first_section_url(self) -> str:
         return self.url("section", self.schema.sections[0].key)
 
-    def read(self, content: bytes, convention: Convention | None) -> Reading:
+    def read(
+        self, content: bytes, convention: Convention | None, choices: Choices | None = None
+    ) -> Reading:
         """An uploaded file. A kind that also has an official format adds it here."""
-        return read_tables(content, self.full_schema, self.stamp, convention)
+        return read_tables(content, self.full_schema, self.stamp, convention, choices)
 
     @property
     def editable(self) -> bool:

@@ -22,7 +22,7 @@ from offers.indicators.pricing import indicators
 from offers.readers.files import read_offers
 from portal.curves.bands import BandCalendar
 from portal.curves.hourly import read_hours
-from portal.curves.reading import read_curve
+from portal.curves.reading import open_curves
 from portal.errors import BadInput, Refused
 from portal.tables.parsing import Convention, parse_cell
 from portal.tables.reading import read_tables
@@ -85,7 +85,9 @@ def offer(content):
 
 def curve(content):
     try:
-        storable(*read_curve(content, BandCalendar()).remarks, *read_hours(content).remarks)
+        file = open_curves(content, BandCalendar())
+        assert "\\u0000" not in json.dumps(file.layout.to_json()).replace("\\\\", "")
+        storable(*file.curve().remarks, *read_hours(content).remarks)
     except BadInput as error:
         storable(error)
 
@@ -132,6 +134,7 @@ TARGETS = {
     table: lambda: [
         b"address,value\nvolumes.TD.points,1234.5\nrtn.power,0\n",
         b'sep=;\r\n"volumes.TD.energy";"2.000,5"\r\n',
+        b"Voce;Nota;Importo\nrtn.power;a;7\nrtn.energy;b;1.250\n",
         _template(),
     ],
     sheet: lambda: [zipfile.ZipFile(BytesIO(_template())).read(SHEET)],
@@ -139,6 +142,12 @@ TARGETS = {
     curve: lambda: [
         b"ora;kWh\n27/10/2019 02:00;1,5\n27/10/2019 02:00;2\n2019-03-31T02:15+01:00;3\n",
         f"Giorno;{_HOURS}\n31/03/2019{';0,25' * 24}\n01/04/2019{';1' * 24}\n".encode(),
+        b"POD;Data;Ora;kW;kVAr\nA;20191027;1;1,5;1\nA;20191027;25;2;1\nB;20191027;2;2;1\n",
+        b"Fine (UTC),Totalizzatore\n43765.25,10.5\n43765.291667,12\n43765.333333,13\n",
+        *(
+            (ROOT / "tests/portal/files" / f"curve-{name}").read_bytes()[:4000]
+            for name in ("sii-pdo2g.xml", "unareti.csv", "portale-consumi.csv")
+        ),
     ],
     wheeling_case: lambda: [(ROOT / "tests/equalization/wheeling/cases/surplus.json").read_bytes()],
     network: lambda: [

@@ -85,6 +85,22 @@ def test_the_user_settles_a_doubtful_number(clerk, draft):
     assert draft.stored_values["rtn.power"] == "7000"
 
 
+def test_a_column_and_a_way_of_writing_numbers_are_remembered_for_the_company(
+    world, as_user, clerk, draft
+):
+    content = b"Voce;Stima;Consuntivo\nrtn.power;6;7.125"
+    asked = upload(clerk, draft, content)
+    assert "no heading says which counts" in text_of(asked)
+    chosen = clerk.get(asked.wsgi_request.path, {"value": "#3"})
+    assert "line 2, column 3 (rtn.power): “7.125” is read as 7125" in text_of(chosen)
+    apply(clerk, clerk.get(asked.wsgi_request.path, {"value": "#3", "numbers": "en"}))
+    again = text_of(upload(clerk, draft, content.replace(b"7.125", b"8.125")))
+    assert "as you chose before" in again
+    assert "Interconnection power 7.125 8.125 kW" in again
+    others = world.draft(company=world.other_company)
+    assert "which counts" in text_of(upload(as_user(world.outsider), others, content))
+
+
 def test_a_file_past_the_limit_is_not_stored(clerk, draft):
     assert "larger than 5 MB" in text_of(upload(clerk, draft, bytes(5 * 2**20 + 1)))
     assert not Upload.objects.exists()

@@ -13,6 +13,7 @@ from equalization.advances import importing
 from equalization.advances.models import Import
 from equalization.tariffs.years import YearView
 from portal.forms import carried_out
+from portal.layouts.forms import LayoutForm
 from portal.tables.forms import ConventionForm, SourceForm, UploadForm
 from portal.tables.reading import LARGEST_FILE_MB
 from portal.views import download
@@ -65,9 +66,10 @@ class PreviewView(YearView):
         return redirect("advances:year", self.year)
 
     def show(self, form: ApplyForm) -> HttpResponse:
+        layout = self.preview.reading.layout
         return self.page(
             "advances/preview.html",
             preview=self.preview,
             form=form,
-            convention_form=ConventionForm(self.request.GET or None),
+            layout_form=layout and LayoutForm(layout),
         )

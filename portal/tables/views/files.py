@@ -11,8 +11,10 @@ from django.utils.translation import ngettext
 
 from portal.errors import Refused
 from portal.files.workbooks import LARGEST_UNPACKED_MB
+from portal.layouts.forms import LayoutForm
 from portal.tables import uploads
-from portal.tables.forms import ConventionForm, UploadForm
+from portal.tables.forms import UploadForm
+from portal.tables.listed import SETTINGS
 from portal.tables.reading import LARGEST_FILE_MB, MOST_ROWS
 from portal.tables.template import template_workbook
 from portal.tables.views.base import WorkspaceView
@@ -73,16 +75,17 @@ class PreviewView(WorkspaceView[Workspace]):
     def preview(self) -> uploads.Preview:
         self.require_editor()
         upload = get_object_or_404(self.workspace.version.uploads, pk=self.kwargs["upload"])
-        return uploads.Preview(
-            self.workspace, upload, ConventionForm(self.request.GET).convention()
-        )
+        query = self.request.GET
+        answers = {name: query[name][:100] for name in SETTINGS if name in query}
+        return uploads.Preview(self.workspace, upload, None, answers)
 
     def get(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
         preview = self.preview
         if not self.workspace.editable:
             return redirect(self.workspace.url("files"))
-        convention_form = ConventionForm(request.GET or None)
-        return self.page("tables/preview.html", preview=preview, convention_form=convention_form)
+        layout = preview.reading.layout
+        form = layout and LayoutForm(layout)
+        return self.page("tables/preview.html", preview=preview, layout_form=form)
 
     def post(self, request: HttpRequest, **kwargs: Any) -> HttpResponse:
         preview = self.preview

@@ -4,10 +4,17 @@ from typing import Any
 from django.core.management.base import CommandParser
 
 from equalization.rules.periods import period_of
-from portal.commands import FileCommand, read_at_most
+from portal.commands import (
+    NUMBERS_OPTION,
+    FileCommand,
+    add_column_argument,
+    read_at_most,
+    stated_numbers,
+)
 from portal.errors import BadInput, Problem
 from portal.exact import exact_text
-from portal.tables.parsing import Convention
+from portal.files.layouts import Choices
+from portal.tables.listed import ADDRESS, VALUE
 from portal.tables.reading import LARGEST_FILE_MB, read_tables
 from portal.tables.stamp import Stamp
 from portal.text import Text
@@ -20,15 +27,19 @@ class Command(FileCommand):
         parser.add_argument("file", type=Path, metavar="FILE")
         parser.add_argument("--year", type=int, required=True)
         parser.add_argument("--json", action="store_true", help="Print the values as JSON.")
-        parser.add_argument(
-            "--numbers", choices=["it", "en"], help="How to read a number such as 1.234."
-        )
+        parser.add_argument("--numbers", **NUMBERS_OPTION)
+        add_column_argument(parser, [ADDRESS, VALUE.name])
 
     def run(self, **options: Any) -> None:
         schema = period_of(options["year"]).declaration
-        convention = Convention.of_language(options["numbers"]) if options["numbers"] else None
-        content = read_at_most(options["file"], LARGEST_FILE_MB)
-        reading = read_tables(content, schema, Stamp(schema.kind, options["year"]), convention)
+        reading = read_tables(
+            read_at_most(options["file"], LARGEST_FILE_MB),
+            schema,
+            Stamp(schema.kind, options["year"]),
+            stated_numbers(options),
+            Choices(dict(options["column"])),
+        )
+        self.print_remarks(reading.notices)
         if reading.needs_convention:
             reading.problems.append(
                 Problem("", Text("Add --numbers it for 1.234,56 or --numbers en for 1,234.56."))
