@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal, localcontext
 from typing import IO, Any
 
@@ -15,18 +16,19 @@ from equalization.rules.losses.flows import EVERY_FLOW, FLOWS, PERIODS
 from equalization.rules.losses.parameters import band_calendar
 from equalization.tariffs.kinds import LOSS_PARAMETERS
 from equalization.tariffs.selectors import tariffs_in_force
-from portal.curves.bands import BandCalendar
 from portal.curves.profiles import spread
-from portal.curves.reading import LARGEST_CURVE_MB, UNITS, read_curve, unit_mismatch
+from portal.curves.quantities import POD_CODE
+from portal.curves.reading import UNITS, CurveFile, days_of
 from portal.errors import BadInput, Refused
 from portal.exact import exact_text
 from portal.jobs import attachments
 from portal.jobs.models import Attachment
 from portal.jobs.running import Run
 from portal.jobs.services import enqueue
+from portal.layouts.curves import ByHeading, CurveReader, Shown, queued_again, remember_choices
+from portal.layouts.models import remembered
 from portal.tables import services as tables
 from portal.tables.diff import Difference, differences
-from portal.tables.parsing import Convention
 from portal.text import Text
 
 READ_CURVES = "losses.curves"
@@ -71,27 +73,46 @@ def receive(
         unit=unit,
         numbers=numbers,
         total=tables.as_text(total),
+        remembered=remembered(workspace.dossier.company),
     )
     for name, file in files:
         attachments.attach(job, name, file)
     return CurveUpload.objects.create(version=workspace.version, flow=flow, job=job)
 
 
-def read(attempt: Run, unit: str, numbers: str, total: str) -> None:
+@transaction.atomic
+def read_again(workspace: LossWorkspace, upload: CurveUpload, chosen: ByHeading) -> None:
+    tables.lock_draft(workspace.version)
+    upload.refresh_from_db()
+    if upload.applied_at:
+        raise Refused(Text("These files have been applied. Upload them again."))
+    upload.job = queued_again(upload.job, workspace.user, chosen)
+    upload.sums, upload.report, upload.layouts = {}, [], []
+    upload.save()
+
+
+def read(
+    attempt: Run,
+    unit: str,
+    numbers: str,
+    total: str,
+    chosen: ByHeading | None = None,
+    remembered: ByHeading | None = None,
+) -> None:
     upload = CurveUpload.objects.select_related("version__dossier").filter(job=attempt.job).first()
     if upload is None:
         raise Refused(Text("This draft has been discarded."))
     year, files = upload.version.dossier.year, list(attempt.job.attachments.all())
     calendar = band_calendar(tariffs_in_force(None, year, LOSS_PARAMETERS).values)
-    reader = _Reader(
-        year, calendar, Convention.of_language(numbers) if numbers else None, "" if total else unit
-    )
+    # A profile's unit does not matter.
+    curves = CurveReader(calendar, "" if total else unit, numbers, chosen, remembered)
+    reader = _Reader(year, curves)
     with localcontext(prec=60):
         for done, attachment in enumerate(files):
             attempt.report(done, len(files))
             upload.report.append(reader.add(attachment).to_json())
         sums = {
-            f"{period}.{upload.flow}": reader.sums[period].scaleb(UNITS[unit])
+            f"{period}.{upload.flow}": reader.sums[period]
             for period in PERIODS
             if period in reader.sums
         }
@@ -103,19 +124,21 @@ def read(attempt: Run, unit: str, numbers: str, total: str) -> None:
         EVERY_FLOW.cells[address].column.check(value)
     upload.sums = {address: exact_text(value) for address, value in sums.items()}
     with attempt.finishing():
-        CurveUpload.objects.filter(pk=upload.pk).update(sums=upload.sums, report=upload.report)
+        CurveUpload.objects.filter(pk=upload.pk).update(
+            sums=upload.sums, report=upload.report, layouts=curves.layouts
+        )
 
 
 class _Reader:
-    def __init__(
-        self, year: int, calendar: BandCalendar, convention: Convention | None, unit: str
-    ) -> None:
-        self.unit = unit  # A profile's does not matter.
-        self.year, self.calendar, self.convention = year, calendar, convention
+    def __init__(self, year: int, curves: CurveReader) -> None:
+        self.year, self.curves = year, curves
+        # In kWh.
         self.sums: defaultdict[str, Decimal] = defaultdict(Decimal)
         # The first file with this content, and the first with these sums in a month.
         self._files: dict[str, str] = {}
         self._months: dict[tuple[object, ...], str] = {}
+        # For each meter that a file names, the file that has each day.
+        self._days: defaultdict[str, dict[date, str]] = defaultdict(dict)
 
     def add(self, attachment: Attachment) -> FileReport:
         name = attachment.name
@@ -133,19 +156,24 @@ class _Reader:
             )
         self._files[attachment.sha256] = name
         try:
-            content = attachments.read_at_most(attachment, LARGEST_CURVE_MB)
-            curve = read_curve(content, self.calendar, self.convention)
+            with self.curves.opened(attachment) as (file, mismatch):
+                curve = file.curve()
+                months = {
+                    month: {
+                        band: value.scaleb(UNITS[curve.unit or "kWh"])
+                        for band, value in bands.items()
+                    }
+                    for month, bands in curve.months.items()
+                    if month.startswith(str(self.year))
+                }
+                if not months:
+                    raise BadInput.because(Text("It has no readings of {year}.", year=self.year))
         except BadInput as error:
             return FileReport(name, [], [], [problem.text for problem in error.problems])
-        months = {
-            month: bands
-            for month, bands in curve.months.items()
-            if month.startswith(str(self.year))
-        }
-        if not months:
-            return FileReport(name, [], [], [Text("It has no readings of {year}.", year=self.year)])
+        if repeat := self._repeated_day(file, name):
+            return FileReport(name, [], [], [repeat])
         remarks = [problem.text for problem in curve.remarks]
-        if mismatch := unit_mismatch(curve.unit, self.unit):
+        if mismatch:
             remarks.insert(0, mismatch)
         if others := sorted(curve.months.keys() - months.keys()):
             remarks.append(
@@ -165,6 +193,21 @@ class _Reader:
                 self.sums[f"{month[5:]}.{band}"] += value
         return FileReport(name, list(months), remarks, [])
 
+    def _repeated_day(self, file: CurveFile, name: str) -> Text | None:
+        for meter in file.meters:
+            if not POD_CODE.fullmatch(meter.pod):
+                continue
+            seen, days = self._days[meter.pod], days_of(meter)
+            if day := min(days & seen.keys(), default=None):
+                return Text(
+                    "{name} also has the readings of {pod} for {day}, so they would count twice.",
+                    name=seen[day],
+                    pod=meter.pod,
+                    day=f"{day:%d/%m/%Y}",
+                )
+            seen |= dict.fromkeys(days, name)
+        return None
+
 
 @dataclass(frozen=True)
 class Preview:
@@ -178,6 +221,10 @@ class Preview:
     @property
     def files(self) -> list[FileReport]:
         return [FileReport.from_json(each) for each in self.upload.report]
+
+    @property
+    def shown(self) -> list[Shown]:
+        return [Shown.from_json(each) for each in self.upload.layouts]
 
     @property
     def has_errors(self) -> bool:
@@ -212,6 +259,7 @@ def apply(preview: Preview, *, revision: int, consents: bool) -> None:
     """The sums replace the flow's figures in the months that the files cover."""
     workspace, upload = preview.workspace, preview.upload
     tables.lock_draft(workspace.version)
+    upload.refresh_from_db()
     if preview.has_errors or not upload.sums:
         raise Refused(Text("The file has problems, so nothing was changed."))
     if preview.needs_consent and not consents:
@@ -219,6 +267,7 @@ def apply(preview: Preview, *, revision: int, consents: bool) -> None:
     if workspace.version.revision != revision:
         raise Refused(Text("Figures changed after you opened this page. Review them again."))
     tables.fill(workspace.version, preview.values, workspace.user)
+    remember_choices(upload.job)
     upload.applied_at = timezone.now()
     upload.save(update_fields=["applied_at"])
     tables.record(

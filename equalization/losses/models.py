@@ -31,6 +31,8 @@ class CurveUpload(models.Model):
     sums = models.JSONField(default=dict)
     # For each file: its name, its months, and its remarks and errors.
     report = models.JSONField(default=list)
+    # How the files with each heading were read.
+    layouts = models.JSONField(default=list)
     applied_at = models.DateTimeField(null=True)
 
     class Meta:

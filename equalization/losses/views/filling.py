@@ -16,7 +16,9 @@ from equalization.rules.losses.flows import FLOWS, GROUPS, ZONES, Flow
 from portal.curves.reading import LARGEST_CURVE_MB
 from portal.errors import Refused
 from portal.forms import carried_out
+from portal.layouts.curves import answers_in
 from portal.tables.views.base import WorkspaceView
+from portal.text import Text
 
 
 class DraftView(WorkspaceView[LossWorkspace]):
@@ -93,7 +95,7 @@ class CurvesView(DraftView):
                 filling.Preview(self.workspace, each)
                 for each in self.workspace.version.curve_uploads.select_related(
                     "job__requested_by"
-                )[:20]
+                ).defer("layouts")[:20]
             ],
         }
         return self.page("losses/curves.html", **context | bound)
@@ -114,7 +116,16 @@ class CurveUploadView(DraftView):
 
     def post(self, request: HttpRequest, **kwargs: int) -> HttpResponse:
         revision = request.POST.get("revision", "")
+        upload = self.preview.upload
         try:
+            if "heading" in request.POST:
+                filling.read_again(self.workspace, upload, answers_in(upload.layouts, request.POST))
+                return redirect(request.path)
+            # Someone may have had the files read in another way since this page was drawn.
+            if request.POST.get("job", str(upload.job_id)) != str(upload.job_id):
+                raise Refused(
+                    Text("Figures changed after you opened this page. Review them again.")
+                )
             filling.apply(
                 self.preview,
                 revision=int(revision) if revision.isdecimal() and len(revision) < 10 else -1,

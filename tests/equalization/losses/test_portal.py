@@ -26,6 +26,7 @@ from tests.support.pages import (
     named_cell,
     open_workbook,
     pdf_text,
+    press,
     rows_of,
     text_of,
 )
@@ -371,3 +372,30 @@ def test_a_total_is_spread_by_a_curve_or_by_another_flow(world, clerk, draft):
     )
     draft.refresh_from_db()
     assert draft.values[f"01.F1.{SUPPLY}"] == 242
+
+
+def test_each_file_keeps_the_unit_of_its_heading_unless_the_user_says_otherwise(clerk, draft):
+    files = {
+        "a.csv": curves.stamped(*JANUARY).replace("kWh", "MWh"),
+        "b.csv": curves.stamped(*JANUARY, minutes=15, value=lambda: "500").replace("kWh", "W"),
+    }
+    url = upload(clerk, draft, files, unit="")
+    page = clerk.get(url)
+    assert [each.name for each in page.context["preview"].shown] == ["a.csv", "b.csv"]
+    assert page.context["preview"].values[f"01.F1.{SOUTH}"] == 242 * 1000 + 121
+    heading = page.context["preview"].shown[0].layout.signature
+    clerk.post(url, {"heading": heading, "unit": "kWh"})
+    assert "changed after you opened" in text_of(clerk.post(url, {"heading": heading}, follow=True))
+    run_jobs()
+    assert "Figures changed" in text_of(press(clerk, page, "Apply the changes"))
+    apply(clerk, draft, url)
+    assert draft.values[f"01.F1.{SOUTH}"] == 242 + 121
+
+
+def test_the_same_meter_and_day_in_two_files_is_an_error(clerk, draft):
+    def file(first, after):
+        return "POD IT001E00000001\n" + curves.stamped(date(2019, 1, first), date(2019, 1, after))
+
+    page = text_of(clerk.get(upload(clerk, draft, {"a.csv": file(1, 10), "b.csv": file(9, 20)})))
+    assert "a.csv also has the readings of IT001E00000001 for 09/01/2019" in page
+    assert "Apply the changes" not in page
