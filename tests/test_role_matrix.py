@@ -213,7 +213,7 @@ MATRIX = [
     ("wheeling:year", "contract 2001", STAFF | ANALYST, NOBODY),
     ("wheeling:compute", "contract 2001", NOBODY, STAFF),
     ("wheeling:readings", "contract 2001", STAFF | ANALYST, STAFF),
-    ("wheeling:upload", "contract 2001 readings", STAFF | ANALYST, NOBODY),
+    ("wheeling:upload", "contract 2001 readings", STAFF | ANALYST, STAFF),
     ("wheeling:document", "contract document", STAFF | ANALYST, NOBODY),
     ("wheeling:document", "others_contract document", NOBODY, NOBODY),
     ("wheeling:case", "contract document", STAFF | ANALYST, NOBODY),

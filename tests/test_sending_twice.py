@@ -21,6 +21,7 @@ from equalization.grids.models import Study
 from equalization.ledger.models import Entry
 from equalization.losses import filling
 from equalization.losses.workspace import LossWorkspace
+from equalization.wheeling.models import Contract
 from portal.access import second_factor
 from portal.companies.models import User
 from portal.jobs.models import Job
@@ -231,6 +232,10 @@ def forms(world, ids):
     yield "wheeling:change", "clerk", [ids.contract, "delivery", ids.point], point
     readings = {"curves": file("D.csv", wheeling.curve(5)), "unit": "kWh"}
     yield "wheeling:readings", "clerk", [ids.contract, 2001], readings
+    previewed = wheeling.upload(
+        world, Contract.objects.get(pk=ids.contract), {"D.csv": wheeling.curve(6)}, preview=True
+    )
+    yield "wheeling:upload", "clerk", [ids.contract, 2001, previewed.pk], {"job": previewed.job_id}
     wheeling.publish_parameters(world, {"price.2.ct": 5})
     yield "wheeling:compute", "clerk", [ids.contract, 2001], {}
 

@@ -287,7 +287,7 @@ class ReadingsForm(CurveFilesForm):
             contract.points.all(),
             label=_("Point"),
             required=False,
-            empty_label=_("The one whose code is in the file's name"),
+            empty_label=_("By each meter's POD, or the file's name"),
         )
         self.order_fields(["curves", "point"])
 

@@ -1,6 +1,5 @@
 """Hourly readings: from uploaded files into the contract, and what is still missing."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -15,12 +14,13 @@ from django.utils import timezone
 from equalization.rules.wheeling import contract as rules
 from equalization.rules.wheeling.month import ENERGY
 from equalization.wheeling import terms
+from equalization.wheeling.meters import Points
 from equalization.wheeling.models import Contract, Point, Readings, Upload
 from equalization.wheeling.titles import hours_title
 from portal.companies.models import User
-from portal.curves.bands import add_months, hour_number, hour_start, whole_months
-from portal.curves.hourly import read_hours
-from portal.curves.reading import LARGEST_CURVE_MB, MOST_PROBLEMS, UNITS, unit_mismatch
+from portal.curves.bands import BandCalendar, add_months, hour_number, hour_start, whole_months
+from portal.curves.hourly import Hours, hours_by_meter
+from portal.curves.reading import MOST_PROBLEMS, UNITS
 from portal.curves.sorting import NO_READINGS, runs
 from portal.errors import BadInput, Problem, Refused
 from portal.exact import exact_text
@@ -28,7 +28,8 @@ from portal.jobs import attachments
 from portal.jobs.models import Attachment
 from portal.jobs.running import Run
 from portal.jobs.services import enqueue
-from portal.tables.parsing import Convention
+from portal.layouts.curves import ByHeading, CurveReader, queued_again, remember_choices
+from portal.layouts.models import remembered
 from portal.text import Text
 
 READ = "wheeling.readings"
@@ -63,8 +64,9 @@ def receive(
     point: Point | None = None,
     unit: str = "kWh",
     numbers: str = "",
+    preview: bool = False,
 ) -> Upload:
-    """Without a `point`, each file goes to the one whose code is in its name."""
+    """Without a `point`, a meter goes to the one with its POD, or else to the one in the file's name."""
     job = enqueue(
         READ,
         user=user,
@@ -72,34 +74,69 @@ def receive(
         point=point.pk if point else None,
         unit=unit,
         numbers=numbers,
+        preview=preview,
+        remembered=remembered(contract.company),
     )
     for name, file in files:
         attachments.attach(job, name, file)
     return Upload.objects.create(contract=contract, job=job)
 
 
-def read(attempt: Run, point: int | None, unit: str, numbers: str) -> None:
+@transaction.atomic
+def read_again(upload: Upload, user: User, chosen: ByHeading, *, preview: bool) -> None:
+    """Without `preview`, the readings are stored as the last preview showed them."""
+    seen = upload.job_id
+    terms.lock(upload.contract)
+    upload.refresh_from_db()
+    if upload.job_id != seen or not upload.is_preview:
+        raise Refused(Text("This item changed after you opened the page. Check it again."))
+    upload.job = queued_again(upload.job, user, chosen, preview=preview)
+    upload.report, upload.layouts = [], []
+    upload.save()
+    if not preview:
+        remember_choices(upload.job)
+
+
+def read(
+    attempt: Run,
+    point: int | None,
+    unit: str,
+    numbers: str,
+    preview: bool = False,
+    chosen: ByHeading | None = None,
+    remembered: ByHeading | None = None,
+) -> None:
     """A file with errors changes nothing, and does not hold up the others."""
     upload = Upload.objects.select_related("contract").get(job=attempt.job)
     contract, files = upload.contract, list(attempt.job.attachments.all())
-    reader = _Reader(contract, point, unit, Convention.of_language(numbers) if numbers else None)
+    points = Points(list(contract.points.all()), point)
+    curves = CurveReader(BandCalendar(), unit, numbers, chosen, remembered, points.codes)
+    reader = _Reader(contract, points, curves)
     reports, accepted = [], []
     for done, attachment in enumerate(files):
         attempt.report(done, len(files))
-        reports.append(report := FileReport(attachment.name))
         try:
-            accepted.append((report, *reader.read(attachment, report)))
-        except BadInput as error:
-            report.errors = [problem.text for problem in error.problems]
-        except Refused as refusal:
-            report.errors = [refusal.reason]
+            accepted += (own := reader.read(attachment))
+            reports += [report for report, *_ in own]
+        except (BadInput, Refused) as error:
+            errors = (
+                [each.text for each in error.problems]
+                if isinstance(error, BadInput)
+                else [error.reason]
+            )
+            reports.append(
+                FileReport(attachment.name, points.meant_by(attachment.name), errors=errors)
+            )
     with attempt.finishing():
         terms.lock(contract)
-        for report, owner, values in accepted:
-            report.added, report.changed = store(owner, values)
-        upload.report = [report.to_json() for report in reports]
-        upload.save(update_fields=["report"])
-        if names := [report.name for report in reports if report.added or report.changed]:
+        with transaction.atomic():
+            for report, owner, values in accepted:
+                report.added, report.changed = store(owner, values)
+            transaction.set_rollback(preview)
+        upload.report, upload.layouts = [report.to_json() for report in reports], curves.layouts
+        upload.save(update_fields=["report", "layouts"])
+        names = list(dict.fromkeys(each.name for each in reports if each.added or each.changed))
+        if names and not preview:
             summary = Text(
                 "Uploaded readings: {names}", names=", ".join(names[:5]) + "…" * (len(names) > 5)
             )
@@ -107,69 +144,39 @@ def read(attempt: Run, point: int | None, unit: str, numbers: str) -> None:
 
 
 class _Reader:
-    def __init__(
-        self, contract: Contract, point: int | None, unit: str, convention: Convention | None
-    ) -> None:
-        self.contract, self.chosen, self.unit, self.convention = (
-            contract,
-            point,
-            unit,
-            convention,
-        )
-        self.points = list(contract.points.all())
+    def __init__(self, contract: Contract, points: Points, curves: CurveReader) -> None:
+        self.points, self.curves = points, curves
+        self.first = hour_number(contract.starts)
+        self.end = hour_number(min(contract.ends or date.max, timezone.localdate()) + timedelta(1))
         self.seen: defaultdict[int, dict[int, Decimal]] = defaultdict(dict)
 
-    def point_of(self, name: str) -> Point:
-        """A code counts only as a whole word, so that R1 is not found in R10."""
-        named = [
-            point
-            for point in self.points
-            if re.search(rf"(?<![^\W_]){re.escape(point.code)}(?![^\W_])", name, re.IGNORECASE)
-        ]
-        # And a code is no rival to a longer one that holds it, as R1 to R1-E.
-        named = [
-            one
-            for one in named
-            if not any(
-                one is not other and one.code.casefold() in other.code.casefold() for other in named
-            )
-        ]
-        if chosen := [point for point in self.points if point.pk == self.chosen]:
-            if named and chosen[0] not in named:
-                raise Refused(
-                    Text(
-                        "Its name says {named}, but {chosen} was chosen.",
-                        named=named[0].code,
-                        chosen=chosen[0].code,
-                    )
-                )
-            return chosen[0]
-        if len(named) != 1:
-            raise Refused(
-                Text(
-                    "The file's name must hold the code of one point. Rename it, or choose the point when you upload it."
-                )
-            )
-        return named[0]
+    def read(self, attachment: Attachment) -> list[tuple[FileReport, Point, dict[int, Decimal]]]:
+        """For each of the file's meters that is a point."""
+        with self.curves.opened(attachment) as (file, mismatch):
+            assigned, left_out = self.points.assign(attachment.name, hours_by_meter(file))
+            if mismatch:
+                raise Refused(mismatch)
+            found = []
+            for point, hours in assigned:
+                report = FileReport(attachment.name, point.code)
+                found.append((report, point, self._in_kwh(point, hours, report)))
+        found[0][0].remarks[:0] = [*left_out, *(each.text for each in file.remarks)]
+        for _, point, values in found:
+            self.seen[point.pk] |= values
+        return found
 
-    def read(self, attachment: Attachment, report: FileReport) -> tuple[Point, dict[int, Decimal]]:
-        point, contract = self.point_of(attachment.name), self.contract
-        report.point = point.code
-        hours = read_hours(attachments.read_at_most(attachment, LARGEST_CURVE_MB), self.convention)
-        if mismatch := unit_mismatch(hours.unit, self.unit):
-            raise Refused(mismatch)
-        first = hour_number(contract.starts)
-        end = hour_number(min(contract.ends or date.max, timezone.localdate()) + timedelta(1))
+    def _in_kwh(self, point: Point, hours: Hours, report: FileReport) -> dict[int, Decimal]:
+        scale = UNITS[hours.unit or "kWh"]
         with localcontext(prec=60):
             values = {
-                hour: value.scaleb(UNITS[self.unit])
+                hour: value.scaleb(scale)
                 for hour, value in hours.values.items()
-                if first <= hour < end
+                if self.first <= hour < self.end
             }
         if not values:
             raise Refused(Text("The file has no whole hour within the contract's dates."))
         report.remarks = [each.text for each in hours.remarks if each.cause is not NO_READINGS]
-        report.remarks += _gaps(values, first, end)
+        report.remarks += _gaps(values, self.first, self.end)
         if outside := len(hours.values) - len(values):
             report.remarks.insert(
                 0,
@@ -178,9 +185,8 @@ class _Reader:
                     count=Decimal(outside),
                 ),
             )
-        if UNITS[self.unit]:
-            for value in set(values.values()):
-                ENERGY.check(value)
+        for value in set(values.values()):
+            ENERGY.check(value)
         seen = self.seen[point.pk]
         if clash := min(
             (hour for hour, value in values.items() if seen.get(hour, value) != value), default=None
@@ -192,8 +198,7 @@ class _Reader:
                     moment=moment,
                 )
             )
-        seen |= values
-        return point, values
+        return values
 
 
 def _gaps(values: Mapping[int, Decimal], first: int, end: int) -> list[Text]:

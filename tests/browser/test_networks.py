@@ -35,6 +35,8 @@ def test_a_contract_is_recorded_and_its_first_month_billed(visit, tmp_path):
     page.set_input_files("[name=curves]", tmp_path / "R.csv")
     page.get_by_role("button", name="Upload").click()
     expect(page.get_by_text("New hours: 744")).to_be_visible()
+    page.get_by_role("button", name="Store the readings").click()
+    expect(page.get_by_role("heading", name="What the files gave")).to_be_visible()
     page.get_by_role("link", name="Statements and reconciliations").last.click()
     page.get_by_role("button", name="Compute the year").click()
     page.get_by_role("link", name="January", exact=True).click()

@@ -52,12 +52,18 @@ class Upload(models.Model):
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="uploads")
     job = models.OneToOneField(Job, models.PROTECT, related_name="+")
     report = models.JSONField(default=list)
+    # How the files with each heading were read.
+    layouts = models.JSONField(default=list)
 
     class Meta:
         ordering = ("-pk",)
 
     def __str__(self) -> str:
         return str(self.job_id)
+
+    @property
+    def is_preview(self) -> bool:
+        return bool(self.job.arguments.get("preview"))
 
 
 class Billing(models.Model):

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -12,10 +14,12 @@ from equalization.rules.wheeling.month import STATEMENT
 from equalization.rules.wheeling.year import WHEELING
 from equalization.wheeling import billing, parameters, readings, terms
 from equalization.wheeling.forms import ReadingsForm
-from equalization.wheeling.models import Document
+from equalization.wheeling.models import Document, Upload
 from equalization.wheeling.titles import hours_title, year_to
 from equalization.wheeling.views.base import ContractPage
 from portal.curves.reading import LARGEST_CURVE_MB, LARGEST_UPLOAD_MB
+from portal.errors import Refused
+from portal.layouts.curves import Shown, answers_in
 from portal.text import Text
 from portal.views import ActionView
 
@@ -86,7 +90,8 @@ class ReadingsView(ContractPage):
             return self.show(form)
         answers = form.cleaned_data
         files = [(file.name, file) for file in answers.pop("curves")]
-        upload = readings.receive(self.contract, files, self.user, **answers)
+        preview = "preview" in request.POST
+        upload = readings.receive(self.contract, files, self.user, preview=preview, **answers)
         return redirect("wheeling:upload", pk, self.year, upload.pk)
 
     def show(self, form: ReadingsForm) -> HttpResponse:
@@ -106,7 +111,7 @@ class ReadingsView(ContractPage):
         uploads = (
             contract.uploads.select_related("job__requested_by")
             .prefetch_related("job__attachments")
-            .defer("report")
+            .defer("report", "layouts")
         )
         return self.page(
             "wheeling/readings.html",
@@ -122,7 +127,32 @@ class ReadingsView(ContractPage):
 
 
 class UploadView(ContractPage):
-    def get(self, request: HttpRequest, pk: int, year: int, upload: int) -> HttpResponse:
-        found = get_object_or_404(self.contract.uploads.select_related("job"), pk=upload)
-        files = [readings.FileReport.from_json(each) for each in found.report]
-        return self.page("wheeling/upload.html", year=self.year, job=found.job, files=files)
+    @cached_property
+    def upload(self) -> Upload:
+        uploads = self.contract.uploads.select_related("job")
+        return get_object_or_404(uploads, pk=self.kwargs["upload"])
+
+    def get(self, request: HttpRequest, **kwargs: int) -> HttpResponse:
+        upload = self.upload
+        files = [readings.FileReport.from_json(each) for each in upload.report]
+        return self.page(
+            "wheeling/upload.html",
+            year=self.year,
+            upload=upload,
+            job=upload.job,
+            files=files,
+            has_news=any(each.added or each.changed for each in files),
+            layouts=[Shown.from_json(each) for each in upload.layouts],
+        )
+
+    def post(self, request: HttpRequest, **kwargs: int) -> HttpResponse:
+        self.require_editor()
+        upload, preview = self.upload, "heading" in request.POST
+        try:
+            chosen = answers_in(upload.layouts, request.POST) if preview else {}
+            if not preview and request.POST.get("job") != str(upload.job_id):
+                raise Refused(Text("This item changed after you opened the page. Check it again."))
+            readings.read_again(upload, self.user, chosen, preview=preview)
+        except Refused as refusal:
+            messages.error(request, str(refusal))
+        return redirect(request.path)
