@@ -1,7 +1,7 @@
 """A seller's calls. They go through the same services as its pages."""
 
 from datetime import date
-from typing import Any
+from typing import Any, Literal
 from uuid import UUID
 
 from django.db.models import QuerySet
@@ -55,11 +55,16 @@ def offers(request: Call) -> QuerySet[Result]:
 
 
 @router.post("offers/uploads", response=answers(202, JobOut, 409))
-def upload_offers(request: Call, files: File[list[UploadedFile]]) -> Status[Job]:
-    """XML, ZIP or CSV files, as on the page. Poll the job, then read its report."""
+def upload_offers(
+    request: Call, files: File[list[UploadedFile]], numbers: Literal["", "it", "en"] = ""
+) -> Status[Job]:
+    """XML, ZIP or CSV files, as on the page. Poll the job, then read its report.
+
+    `numbers` says how a CSV file writes a price such as 1.234.
+    """
     refuse_oversize(sum(file.size or 0 for file in files), LARGEST_FILE_MB)
     named: list[Any] = [(file.name, file) for file in files]
-    return Status(202, uploading.receive(named, request.auth.company, request.auth.user))
+    return Status(202, uploading.receive(named, request.auth.company, request.auth.user, numbers))
 
 
 @router.get("offers/uploads/{id}", response=answers(200, list[LineOut]))

@@ -8,8 +8,8 @@ from portal.jobs.services import enqueue
 
 
 @handles(uploading.READ)
-def read(run: Run) -> None:
-    uploading.Reader(run).read()
+def read(run: Run, numbers: str = "") -> None:
+    uploading.Reader(run, numbers).read()
 
 
 @handles(REFRESH, daily=True)

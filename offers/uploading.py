@@ -6,7 +6,7 @@ Each batch is stored with its report lines, so a job that is run again goes on w
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from itertools import islice
+from itertools import count, islice
 from typing import IO
 
 from django.db import transaction
@@ -15,7 +15,7 @@ from offers import storing
 from offers.indicators.offer import Offer
 from offers.models import OfferVersion, ReportLine
 from offers.parameters.calendar import REFRESH, Calendar
-from offers.readers.fields import Rejected
+from offers.readers.fields import Prices, Rejected
 from offers.readers.files import Entry, read_offers
 from portal.companies import audit
 from portal.companies.models import Company, User
@@ -23,6 +23,7 @@ from portal.jobs import attachments
 from portal.jobs.models import Job
 from portal.jobs.running import Run
 from portal.jobs.services import enqueue
+from portal.tables.parsing import Convention
 from portal.text import Text
 
 READ = "offers.read"
@@ -33,9 +34,11 @@ Outcome = ReportLine.Outcome
 
 
 @transaction.atomic
-def receive(files: Sequence[tuple[str, IO[bytes]]], company: Company | None, user: User) -> Job:
+def receive(
+    files: Sequence[tuple[str, IO[bytes]]], company: Company | None, user: User, numbers: str = ""
+) -> Job:
     """A seller's own offers or, with no company, the public list of the market."""
-    job = enqueue(READ, user=user, company=company)
+    job = enqueue(READ, user=user, company=company, numbers=numbers)
     for name, file in files:
         attachments.attach(job, name, file)
     names = ", ".join(name for name, _ in files[:5]) + ("…" if len(files) > 5 else "")
@@ -46,7 +49,10 @@ def receive(files: Sequence[tuple[str, IO[bytes]]], company: Company | None, use
 
 
 class Reader:
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, numbers: str = "") -> None:
+        self.prices = Prices(Convention.stated(numbers))
+        # By position, the first notice on a record's prices.
+        self.notices: dict[int, Text] = {}
         self.run, self.job = run, run.job
         self.calendar = Calendar()
         self.bytes_read = 0
@@ -57,7 +63,7 @@ class Reader:
     def read(self) -> None:
         total = sum(attachment.size for attachment in self.job.attachments.all())
         stored = self.job.offer_lines.count()
-        entries = enumerate(self._entries())
+        entries = self._entries()
         while batch := list(islice(entries, BATCH)):
             # Those that an earlier attempt stored are looked at again, to know what has been met.
             lines = [
@@ -74,13 +80,17 @@ class Reader:
             if Calendar().publications != self.calendar.publications:
                 enqueue(REFRESH, user=None, company=None)
 
-    def _entries(self) -> Iterator[Entry]:
-        done = 0
+    def _entries(self) -> Iterator[tuple[int, Entry]]:
+        done, positions = 0, count()
         for attachment in self.job.attachments.all():
             with attachments.opened(attachment) as file:
-                for entry in read_offers(attachment.name, file):
+                for entry in read_offers(attachment.name, file, self.prices):
                     self.bytes_read = max(self.bytes_read, done + file.tell())
-                    yield entry
+                    position = next(positions)
+                    if self.prices.notices:
+                        self.notices[position] = self.prices.notices[0].text
+                        self.prices.notices.clear()
+                    yield position, entry
             done += attachment.size
 
     def _line(
@@ -96,6 +106,8 @@ class Reader:
         elif objection := self._objection(record):
             line.outcome, line.stored_reason = objection[0], objection[1].to_json()
         elif wanted:
+            if notice := self.notices.pop(position, None):
+                line.stored_reason = notice.to_json()
             assert self.job.requested_by is not None
             return line, storing.prepare(
                 record, self.job.company, self.job.requested_by, self.calendar

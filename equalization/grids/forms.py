@@ -10,11 +10,12 @@ from equalization.rules.grids.fields import HIGHEST_CORRECTION
 from equalization.rules.grids.reading import LARGEST_FILE_MB
 from equalization.rules.grids.standards import DENSITIES
 from portal.companies.models import User
-from portal.forms import FilesField, QuantityField, own_company_field
+from portal.forms import FilesField, QuantityField, numbers_field, own_company_field
 
 
 class NetworksForm(forms.Form):
     networks = FilesField(label=_("Workbooks or case files"), megabytes=LARGEST_FILE_MB)
+    numbers = numbers_field()
 
     def __init__(self, user: User, *args: Any) -> None:
         super().__init__(*args)

@@ -31,6 +31,8 @@ class Study(models.Model):
     name = models.CharField(max_length=255)
     # The place and cause of all that is wrong with the file.
     stored_problems = models.JSONField(default=list)
+    # On figures that could have been read the other way.
+    stored_notices = models.JSONField(default=list)
     # These change no load flow, so they can be changed afterwards.
     density = models.CharField(max_length=10, blank=True)
     corrections = models.JSONField(default=dict)
@@ -50,6 +52,10 @@ class Study(models.Model):
             Problem(str(Text.from_json(place)), Text.from_json(cause))
             for place, cause in self.stored_problems
         ]
+
+    @property
+    def notices(self) -> list[Text]:
+        return [Text.from_json(each) for each in self.stored_notices]
 
     @property
     def is_solved(self) -> bool:

@@ -9,7 +9,7 @@ import msgspec
 from django.db import transaction
 
 from equalization.grids.models import Result, Study
-from equalization.rules.grids.reading import LARGEST_FILE_MB, read_network
+from equalization.rules.grids.reading import LARGEST_FILE_MB, read_with_notices
 from portal import __version__
 from portal.companies import audit
 from portal.companies.models import Company, User
@@ -17,6 +17,7 @@ from portal.errors import BadInput, Problem, Refused
 from portal.jobs import attachments
 from portal.jobs.running import Run
 from portal.jobs.services import enqueue
+from portal.tables.parsing import Convention
 from portal.text import Text
 
 SOLVE = "grids.solve"
@@ -27,8 +28,10 @@ def software() -> str:
 
 
 @transaction.atomic
-def receive(company: Company, filename: str, file: IO[bytes], user: User) -> Study:
-    job = enqueue(SOLVE, user=user, company=company)
+def receive(
+    company: Company, filename: str, file: IO[bytes], user: User, numbers: str = ""
+) -> Study:
+    job = enqueue(SOLVE, user=user, company=company, numbers=numbers)
     attachments.attach(job, filename, file)
     study = Study.objects.create(company=company, job=job, name=PurePath(filename).stem)
     audit.record(
@@ -45,14 +48,16 @@ def _as_text(place: str | Text) -> Text:
     return place if isinstance(place, Text) else Text.verbatim(place)
 
 
-def run(attempt: Run) -> None:
+def run(attempt: Run, numbers: str = "") -> None:
     # Here, so that only a process that solves a network pays for loading NumPy.
     from equalization.rules.grids.solving import solve
 
     study = Study.objects.get(job=attempt.job)
     content = attachments.read_at_most(attempt.job.attachments.get(), LARGEST_FILE_MB)
     try:
-        network = read_network(content, lambda: attempt.report(0, 0))
+        network, notices = read_with_notices(
+            content, Convention.stated(numbers), lambda: attempt.report(0, 0)
+        )
         summary, details = solve(network, attempt.report)
     except (BadInput, Refused) as error:  # Trying again would not help, so the job itself is done.
         problems = error.problems if isinstance(error, BadInput) else [Problem("", error.reason)]
@@ -63,6 +68,7 @@ def run(attempt: Run) -> None:
             study.save()
         return
     case_file = network.to_bytes()
+    study.stored_notices = [each.text.to_json() for each in notices]
     study.name, study.density, study.corrections = (
         network.name or study.name,
         network.density or "",

@@ -36,7 +36,8 @@ class ListView(GridsPage):
         if not form.is_valid():
             return self.show(form)
         company, files = form.cleaned_data["company"], form.cleaned_data["networks"]
-        studies = [services.receive(company, file.name, file, self.user) for file in files]
+        numbers = form.cleaned_data["numbers"]
+        studies = [services.receive(company, file.name, file, self.user, numbers) for file in files]
         return (
             redirect("grids:study", studies[0].pk) if len(studies) == 1 else redirect("grids:list")
         )

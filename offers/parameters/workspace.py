@@ -8,12 +8,15 @@ from django.utils.translation import gettext as _
 from offers.indicators.parameters import PARAMETERS
 from offers.labels import INVENTED_PARAMETERS
 from offers.parameters.calendar import REFRESH, Calendar
+from offers.readers.fields import Prices
 from offers.readers.parameter_csv import read_parameters
 from portal.companies.models import Role, User
 from portal.errors import BadInput
-from portal.files.formats import is_zip
+from portal.files.formats import is_workbook
+from portal.files.layouts import Choices
 from portal.jobs.services import enqueue
 from portal.tables.checks import Finding, warning
+from portal.tables.conventions import numbers_only, stated_in, with_numbers
 from portal.tables.definitions import Schema, Values
 from portal.tables.models import Version
 from portal.tables.parsing import Convention
@@ -79,13 +82,18 @@ class ParameterWorkspace(PublishedWorkspace):
             if abs(values[name]) >= 1
         ]
 
-    def read(self, content: bytes, convention: Convention | None) -> Reading:
-        if is_zip(content):
-            return super().read(content, convention)
+    def read(
+        self, content: bytes, convention: Convention | None, choices: Choices | None = None
+    ) -> Reading:
+        if is_workbook(content):
+            return super().read(content, convention, choices)
+        layout = numbers_only(Text.verbatim("Portale Offerte"), with_numbers(choices, convention))
+        prices = Prices(stated_in(layout)[0])
         try:
-            return Reading(values=dict(read_parameters(content)), stamped=True)
+            values = read_parameters(content, prices)
         except BadInput as error:
-            return Reading(problems=list(error.problems))
+            return Reading(problems=list(error.problems), layout=layout)
+        return Reading(dict(values), stamped=True, notices=prices.notices, layout=layout)
 
     def after_publishing(self) -> None:
         enqueue(REFRESH, user=self.user, company=None)

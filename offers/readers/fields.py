@@ -1,5 +1,6 @@
 """The fields that XML and CSV offers share, read with the same tolerance."""
 
+import dataclasses
 import re
 from collections.abc import Callable
 from datetime import date
@@ -7,10 +8,12 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from portal.errors import Refused, excerpt
+from portal.errors import Problem, Refused, excerpt
 from portal.exact import exact_text
 from portal.files.dates import parse_date
-from portal.tables.parsing import Convention, readings
+from portal.files.spreadsheet_errors import failed_formula
+from portal.tables.conventions import Numbers
+from portal.tables.parsing import Convention, is_ambiguous, readings
 from portal.text import Text
 
 LONGEST_CODE = 64
@@ -56,6 +59,8 @@ def check_identity(vat: str, offer_code: str) -> None:
         )
     if not offer_code:
         raise missing("COD_OFFERTA")
+    if cause := failed_formula(offer_code):
+        raise wrong("COD_OFFERTA", cause)
     if _SCIENTIFIC.fullmatch(offer_code):
         raise wrong(
             "COD_OFFERTA",
@@ -82,6 +87,23 @@ def _readings(text: str) -> dict[Convention, Decimal]:
     }
 
 
+def of_lone_mark(text: str) -> Convention:
+    return Convention("," if "," in text else ".")
+
+
+@dataclasses.dataclass
+class Prices:
+    """How the user says that CSV files write prices, and notices on those that nothing settles."""
+
+    stated: Convention | None = None
+    notices: list[Problem] = dataclasses.field(default_factory=list)
+
+    def note(self, place: Text, text: str, of_file: Callable[[], Numbers]) -> None:
+        if not _AS_SPECIFIED.fullmatch(text) and is_ambiguous(text):
+            numbers = of_file() if of_file().convention else Numbers(of_lone_mark(text), ",.")
+            self.notices += numbers.notices([(place, text)] * numbers.doubts(text))
+
+
 def price(
     field: str, text: str, convention_of_file: Callable[[], Convention | None] = lambda: None
 ) -> Decimal:
@@ -96,7 +118,7 @@ def price(
         raise wrong(field, Text("“{text}” is not a number.", text=excerpt(text.strip())))
     value, *others = found.values()
     if others and others[0] != value:
-        value = found[convention_of_file() or Convention("," if "," in text else ".")]
+        value = found[convention_of_file() or of_lone_mark(text)]
     if abs(value) >= _PRICE_LIMIT:
         raise wrong(
             field,

@@ -8,7 +8,7 @@ from typing import IO, NamedTuple
 from zipfile import BadZipFile
 
 from offers.indicators.offer import Offer
-from offers.readers.fields import Rejected
+from offers.readers.fields import Prices, Rejected
 from offers.readers.placet_csv import read_placet
 from offers.readers.sii_xml import read_xml
 from portal.errors import BadInput, excerpt
@@ -35,13 +35,13 @@ class Entry(NamedTuple):
     record: Offer | Rejected | Unreadable
 
 
-def read_offers(name: str, file: IO[bytes]) -> Iterator[Entry]:
+def read_offers(name: str, file: IO[bytes], prices: Prices | None = None) -> Iterator[Entry]:
     try:
         refuse_oversize(file.seek(0, SEEK_END), LARGEST_FILE_MB)
         if is_zip(_start_of(file)):
-            yield from _read_archive(name, file)
+            yield from _read_archive(name, file, prices)
         else:
-            yield from (Entry(name, record) for record in _read_plain(file))
+            yield from (Entry(name, record) for record in _read_plain(file, prices))
     except BadInput as error:
         yield Entry(name, Unreadable(error.problems[0].text))
 
@@ -53,7 +53,7 @@ def _start_of(file: IO[bytes]) -> bytes:
     return start
 
 
-def _read_plain(file: IO[bytes]) -> Iterator[Offer | Rejected]:
+def _read_plain(file: IO[bytes], prices: Prices | None) -> Iterator[Offer | Rejected]:
     start = _start_of(file)
     if is_zip(start):
         raise BadInput.because(Text("An archive or a workbook inside an archive is not opened."))
@@ -63,10 +63,10 @@ def _read_plain(file: IO[bytes]) -> Iterator[Offer | Rejected]:
         return read_xml(file)
     content = file.read(LARGEST_CSV_MB * 2**20 + 1)
     refuse_oversize(len(content), LARGEST_CSV_MB)
-    return read_placet(decode(content))
+    return read_placet(decode(content), prices)
 
 
-def _read_archive(name: str, file: IO[bytes]) -> Iterator[Entry]:
+def _read_archive(name: str, file: IO[bytes], prices: Prices | None) -> Iterator[Entry]:
     archive = open_archive(file, most_members=MOST_ZIP_MEMBERS, most_unpacked_mb=LARGEST_FILE_MB)
     if {"xl/workbook.xml", "content.xml"} & set(archive.namelist()):
         raise BadInput.because(Text("This is a workbook. Save the sheet of PLACET offers as CSV."))
@@ -85,7 +85,7 @@ def _read_archive(name: str, file: IO[bytes]) -> Iterator[Entry]:
                     Text("The archive needs a password. Pack the files again without one.")
                 )
             with archive.open(member) as content:
-                yield from (Entry(inner, record) for record in _read_plain(content))
+                yield from (Entry(inner, record) for record in _read_plain(content, prices))
         except BadInput as error:
             yield Entry(inner, Unreadable(error.problems[0].text))
         except (BadZipFile, zlib.error, EOFError, NotImplementedError, OSError, ValueError):

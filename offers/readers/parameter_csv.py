@@ -11,13 +11,16 @@ from portal.files.dates import parse_date
 from portal.files.decoding import decode
 from portal.files.delimited import TOO_MANY_FIELDS, open_delimited
 from portal.files.formats import is_zip, refuse_oversize, refuse_unreadable
+from portal.files.spreadsheet_errors import failed_formula
+from portal.tables.conventions import Numbers
+from portal.tables.parsing import conventions_in
 from portal.text import Text
 
 LARGEST_FILE_MB = 1
 _NAME, _VALUE = "nome_parametro", "valore"
 
 
-def read_parameters(content: bytes) -> dict[str, Decimal]:
+def read_parameters(content: bytes, prices: fields.Prices | None = None) -> dict[str, Decimal]:
     """The values that the indicators use. The file has many others, which are passed over."""
     refuse_oversize(len(content), LARGEST_FILE_MB)
     refuse_unreadable(content)
@@ -29,20 +32,23 @@ def read_parameters(content: bytes) -> dict[str, Decimal]:
         decode(content), lambda word: word in PARAMETERS.cells or word in (_NAME, _VALUE)
     )
     values: dict[str, Decimal] = {}
-    problems = []
+    problems, cells, prices = [], [], prices or fields.Prices()
     name_column, value_column = 1, 2
     for line in delimited.lines():
         columns = {line.word(column): column for column in line.entries}
         if _NAME in columns:
             name_column, value_column = columns[_NAME], columns.get(_VALUE, 0)
         name = line.word(name_column)
+        if cause := failed_formula(line.entries.get(name_column)):
+            problems.append(Problem(line.place(name_column), cause))
         if name not in PARAMETERS.cells or value_column not in line.entries:
             continue
         try:
             text = str(line.entries[value_column])
             if line.splits_a_number(value_column):
                 raise fields.wrong(name, TOO_MANY_FIELDS)
-            value = fields.price(name, text)
+            value = fields.price(name, text, lambda: prices.stated)
+            cells.append((line.place(value_column), text))
             if values.setdefault(name, value) != value:
                 raise fields.wrong(name, Text("It is given more than once."))
         except Refused as refusal:
@@ -55,6 +61,11 @@ def read_parameters(content: bytes) -> dict[str, Decimal]:
                 "No parameter of the indicators was found. The file needs the columns nome_parametro and valore."
             )
         )
+    # Whatever the other values are like, a lone mark starts the decimals.
+    proven = conventions_in(text for _, text in cells)
+    for place, text in cells:
+        if not prices.stated and proven != {fields.of_lone_mark(text)}:
+            prices.note(place, text, lambda: Numbers(None))
     return values
 
 

@@ -8,12 +8,13 @@ from typing import TypeVar
 
 from offers.indicators.offer import Customer, Market, Offer, Placet, Pricing
 from offers.readers import fields
-from offers.readers.fields import Rejected, missing, wrong
+from offers.readers.fields import Prices, Rejected, missing, wrong
 from portal.errors import BadInput, Problem, Refused, excerpt
 from portal.files.delimited import TOO_MANY_FIELDS, Delimited, open_delimited
 from portal.files.lines import Line
 from portal.files.vat_numbers import vat_number
-from portal.tables.parsing import Convention, choose_convention
+from portal.tables.conventions import Numbers
+from portal.tables.parsing import Convention
 from portal.text import Text
 
 Choice = TypeVar("Choice")
@@ -50,7 +51,7 @@ _GAS_CUSTOMERS = {
 }
 
 
-def read_placet(text: str) -> Iterator[Offer | Rejected]:
+def read_placet(text: str, prices: Prices | None = None) -> Iterator[Offer | Rejected]:
     delimited = open_delimited(text, _KNOWN.__contains__)
     lines = delimited.lines()
     heading = next((line for line in lines if _is_heading(line)), None)
@@ -61,14 +62,18 @@ def read_placet(text: str) -> Iterator[Offer | Rejected]:
             )
         )
     columns = _columns(heading)
-    convention = cache(lambda: _convention(delimited, columns))
+    prices = prices or Prices()
+    numbers = cache(lambda: Numbers.of(_prices_in(delimited, columns), prices.stated, None))
     any_offer = False
     for line in lines:
         if _is_heading(line):  # Where two files were joined.
             heading, columns = line, _columns(line)
         elif not _is_note(line, columns):
             any_offer = True
-            yield _record(line, columns, heading.width, convention)
+            for column, entry in line.entries.items():
+                if columns.get(column) in _PRICES:
+                    prices.note(line.place(column), str(entry), numbers)
+            yield _record(line, columns, heading.width, lambda: numbers().convention)
     if not any_offer:
         raise BadInput.because(Text("The file has a heading, and no offers."))
 
@@ -104,17 +109,14 @@ def _columns(heading: Line) -> dict[int, str]:
     return columns
 
 
-def _convention(delimited: Delimited, headings: Mapping[int, str]) -> Convention | None:
+def _prices_in(delimited: Delimited, headings: Mapping[int, str]) -> set[str]:
     columns = [column for column, name in headings.items() if name in _PRICES]
-    return choose_convention(
-        {
-            str(line.entries[column])
-            for line in delimited.lines()
-            for column in columns
-            if column in line.entries
-        },
-        None,
-    )
+    return {
+        str(line.entries[column])
+        for line in delimited.lines()
+        for column in columns
+        if column in line.entries
+    }
 
 
 def _record(

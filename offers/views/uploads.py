@@ -17,7 +17,7 @@ from offers.models import ReportLine
 from offers.readers import files
 from offers.views.listing import ROLES
 from portal.companies.models import User
-from portal.forms import FilesField, own_company_field
+from portal.forms import FilesField, numbers_field, own_company_field
 from portal.jobs.models import Job
 from portal.listings import ListingView
 from portal.text import spell
@@ -26,6 +26,7 @@ from portal.views import RoleView
 
 class OfferFilesForm(forms.Form):
     files = FilesField(label=_("XML, ZIP or CSV files"), megabytes=files.LARGEST_FILE_MB)  # type: ignore[assignment]
+    numbers = numbers_field()
 
     def __init__(self, user: User, *args: Any) -> None:
         super().__init__(*args)
@@ -50,10 +51,8 @@ class UploadView(RoleView):
         if not form.is_valid():
             return self.show(form)
         named = [(file.name, file) for file in form.cleaned_data["files"]]
-        return redirect(
-            "offers:report",
-            uploading.receive(named, form.cleaned_data.get("company"), self.user).pk,
-        )
+        company, numbers = form.cleaned_data.get("company"), form.cleaned_data["numbers"]
+        return redirect("offers:report", uploading.receive(named, company, self.user, numbers).pk)
 
     def show(self, form: OfferFilesForm) -> HttpResponse:
         jobs = (

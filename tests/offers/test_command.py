@@ -4,7 +4,11 @@ from io import StringIO
 import pytest
 from django.core.management import CommandError, call_command
 
-from tests.support.offers import CASES, public_data, xml
+from offers.readers.fields import Prices
+from offers.readers.parameter_csv import read_parameters
+from portal.errors import BadInput
+from portal.tables.parsing import Convention
+from tests.support.offers import CASES, DOUBTFUL_PLACET, public_data, xml
 
 PARAMETERS = ["--parameters", CASES / "parameters.csv"]
 
@@ -75,3 +79,22 @@ def test_the_real_parameter_file_prices_every_real_placet_offer():
     assert (len(found), {offer["status"] for offer in found}) == (953, {"ok"})
     # 180 + 1.2311; and 0.0715 × 1.1 + 0.01078 + 0.018414 / 3.
     assert (found[0]["icf"], found[0]["index"]) == ("181.231100", "PUN × 1,1 + 0,095568 €/kWh")
+
+
+def test_a_price_that_could_be_in_thousands_is_named_or_read_as_the_user_says(tmp_path):
+    (path := tmp_path / "placet.csv").write_text(DOUBTFUL_PLACET)
+    arguments = [path, *PARAMETERS, "--date=2026-06-01", "--json"]
+    call_command("indicators", *arguments, stdout=(out := StringIO()), stderr=(err := StringIO()))
+    assert "line 2, column 5: “1.200” is read as 1200" in err.getvalue()
+    sound, lost = json.loads(out.getvalue())["offers"]
+    assert (sound["icf"], "spreadsheet's error" in lost["reason"]) == ("1200.000000", True)
+    assert offers(*arguments[:-1], "--numbers=en")[0]["icf"] == "1.200000"
+
+
+def test_the_parameter_file_names_a_doubtful_value_and_a_lost_name():
+    prices = Prices()
+    assert str(read_parameters(b"msd;1.200\nmodeol;0,5", prices)["msd"]) == "1.2"
+    assert "line 1, column 2: “1.200”" in str(*prices.notices)
+    assert read_parameters(b"msd;1.200", Prices(Convention.ITALIAN))["msd"] == 1200
+    with pytest.raises(BadInput, match="line 2, column 1: “#N/D”"):
+        read_parameters(b"msd;1\n#N/D;2")

@@ -3,6 +3,7 @@ from decimal import Decimal
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
 from django.utils import timezone
 
 from offers import storing, uploading
@@ -13,7 +14,7 @@ from offers.parameters.calendar import reference_day
 from portal.jobs.models import Job
 from portal.jobs.services import queue_daily_jobs
 from tests.support import offers
-from tests.support.offers import as_file, publish_parameters, upload, xml
+from tests.support.offers import DOUBTFUL_PLACET, as_file, publish_parameters, upload, xml
 from tests.support.pages import downloaded, field_value, open_workbook, rows_of, text_of
 from tests.support.world import run_jobs
 
@@ -370,3 +371,9 @@ def test_a_few_offers_do_not_retire_a_long_list(world, seller):
     assert current().count() == 14
     assert market(range(12)).offer_lines.filter(outcome="retired").count() == 2
     assert current().count() == 12
+
+
+def test_the_report_says_where_a_price_could_be_read_in_two_ways(world, as_user):
+    job = upload(world, {"placet.csv": DOUBTFUL_PLACET}, as_market=True)
+    page = text_of(as_user(world.analyst).get(reverse("offers:report", args=[job.pk])))
+    assert "line 2, column 5: “1.200” is read as 1200" in page

@@ -59,3 +59,10 @@ def upload(world, files, as_market=False):
     job.refresh_from_db()
     assert job.state == "done", job.error
     return job
+
+
+DOUBTFUL_PLACET = (
+    "p_iva;cod_offerta;tipo_cliente;tipo_offerta;p_fix_f;p_vol_bf1;p_vol_bf23;p_vol_mono\n"
+    "09999990014;A;01;01;1.200;0,2;0,2;0,2\n"
+    "09999990014;#N/D;01;01;100;0,2;0,2;0,2\n"
+)

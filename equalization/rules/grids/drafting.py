@@ -11,6 +11,8 @@ from equalization.rules.grids.fields import LISTINGS, Field
 from portal.errors import BadInput, Problem, Refused, excerpt
 from portal.exact import exact_text
 from portal.files.dates import parse_date
+from portal.files.spreadsheet_errors import failed_formula
+from portal.tables.parsing import Convention
 from portal.text import Text
 
 MOST_PROBLEMS = 200
@@ -56,6 +58,9 @@ class Draft:
     hours_place: Place = "hours"
     curve_places: dict[str, Place] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
+    # How the user says that numbers in text are written, and notices on those that nothing settles.
+    stated: Convention | None = None
+    notices: list[Problem] = field(default_factory=list)
 
     def complain(self, place: Place, cause: Text) -> None:
         self.problems.append(Problem(place, cause))
@@ -113,6 +118,8 @@ class Draft:
 
 def text_of(entry: object) -> str:
     """Excel makes a number of a code such as 12."""
+    if cause := failed_formula(entry):
+        raise Refused(cause)
     text = (
         entry if isinstance(entry, str) else exact_text(entry) if isinstance(entry, Decimal) else ""
     )

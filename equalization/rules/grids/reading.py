@@ -2,12 +2,14 @@ from collections.abc import Callable
 
 from equalization.rules.grids.case_file import draft_from_json
 from equalization.rules.grids.checks import finish
+from equalization.rules.grids.drafting import MOST_PROBLEMS
 from equalization.rules.grids.network import Network
 from equalization.rules.grids.sheets import draft_from_workbook
-from portal.errors import BadInput
+from portal.errors import BadInput, Problem
 from portal.files.decoding import decode
 from portal.files.documents import parse_json
-from portal.files.formats import is_zip, refuse_oversize, refuse_unreadable
+from portal.files.formats import is_workbook, refuse_oversize, refuse_unreadable
+from portal.tables.parsing import Convention
 from portal.text import Text
 
 LARGEST_FILE_MB = 50
@@ -15,9 +17,16 @@ LARGEST_FILE_MB = 50
 
 def read_network(content: bytes, heartbeat: Callable[[], None] = lambda: None) -> Network:
     """A workbook or a case file. Raises `BadInput` with every problem."""
+    return read_with_notices(content, None, heartbeat)[0]
+
+
+def read_with_notices(
+    content: bytes, stated: Convention | None, heartbeat: Callable[[], None] = lambda: None
+) -> tuple[Network, list[Problem]]:
     refuse_oversize(len(content), LARGEST_FILE_MB)
-    if is_zip(content):
-        return finish(draft_from_workbook(content, heartbeat))
+    if is_workbook(content):
+        draft = draft_from_workbook(content, heartbeat, stated)
+        return finish(draft), draft.notices[:MOST_PROBLEMS]
     refuse_unreadable(content)
     if "{" not in decode(content)[:2000]:
         raise BadInput.because(
@@ -25,4 +34,4 @@ def read_network(content: bytes, heartbeat: Callable[[], None] = lambda: None) -
                 "A network is a workbook (.xlsx) or a case file (.json). A CSV file holds only one of its tables."
             )
         )
-    return finish(draft_from_json(parse_json(content, LARGEST_FILE_MB)))
+    return finish(draft_from_json(parse_json(content, LARGEST_FILE_MB))), []

@@ -23,8 +23,9 @@ from portal.errors import BadInput, Refused, excerpt
 from portal.files.dates import parse_date
 from portal.files.lines import Entry, Line
 from portal.files.workbooks import workbook_lines
+from portal.tables.conventions import Numbers
 from portal.tables.definitions import Column
-from portal.tables.parsing import Ambiguous, choose_convention, readings
+from portal.tables.parsing import Ambiguous, Convention, readings
 from portal.tables.reading import entry_value
 from portal.text import Text
 from portal.units import Unit
@@ -37,7 +38,9 @@ MARK = "perequa/network"
 _NUMBER = Column("", Text.verbatim(""), "", Unit.RATIO, Text.verbatim(""), signed=True)
 
 
-def draft_from_workbook(content: bytes, heartbeat: Callable[[], None] = lambda: None) -> Draft:
+def draft_from_workbook(
+    content: bytes, heartbeat: Callable[[], None] = lambda: None, stated: Convention | None = None
+) -> Draft:
     sheets: dict[str, tuple[Line, list[Line]]] = {}
     for _, sheet in groupby(_beating(content, heartbeat), key=lambda line: line.sheet):
         lines = list(sheet)
@@ -65,7 +68,7 @@ def draft_from_workbook(content: bytes, heartbeat: Callable[[], None] = lambda: 
                 "This workbook lacks the settings or the curves, with their grey codes. Start from the template."
             )
         )
-    draft = Draft(_number)
+    draft = Draft(_number, stated=stated)
     _read_settings(draft, *sheets[SETTING])
     for listing in LISTINGS:
         if listing.key in sheets:
@@ -80,7 +83,7 @@ def _number(entry: Any) -> Decimal:
     except Ambiguous:
         raise Refused(
             Text(
-                "“{text}” is text that can be read in two ways. Enter it as a number.",
+                "“{text}” is text that can be read in two ways. Enter it as a number, or say how the file writes numbers.",
                 text=excerpt(entry),
             )
         ) from None
@@ -89,14 +92,22 @@ def _number(entry: Any) -> Decimal:
     return value
 
 
-def _entries(lines: Sequence[Line], column: int, of: Field) -> list[Entry]:
-    """A number that was typed as text is read as the others of its own column are, and never by a guess."""
+def _entries(draft: Draft, lines: Sequence[Line], column: int, of: Field) -> list[Entry]:
+    """A number that was typed as text is read as the user says, or as the others of its own column are."""
     entries = [
         line.in_percent(column) if of.is_percent else line.entries.get(column, "") for line in lines
     ]
     texts = {entry for entry in entries if isinstance(entry, str)}
-    if of.kind != "number" or not (convention := choose_convention(texts, None)):
+    if of.kind != "number":
         return entries
+    numbers = Numbers.of(texts, draft.stated, None)
+    if not (convention := numbers.convention):
+        return entries
+    if doubted := set(filter(numbers.doubts, texts)):
+        cells = zip(lines, entries, strict=True)
+        draft.notices += numbers.notices(
+            [(line.place(column), str(entry)) for line, entry in cells if entry in doubted]
+        )
     return [
         readings(each).get(convention, each) if isinstance(each, str) else each for each in entries
     ]
@@ -150,7 +161,7 @@ def _read_settings(draft: Draft, heading: Line, lines: list[Line]) -> None:
         elif line.word(codes) and rows.setdefault(line.word(codes), line) is not line:
             draft.complain(line.place(codes), Text("It is given more than once."))
     entries = {
-        each.key: _entries([rows[each.key]], values, each)[0]
+        each.key: _entries(draft, [rows[each.key]], values, each)[0]
         for each in SETTINGS
         if each.key in rows
     }
@@ -184,7 +195,7 @@ def _read_listing(draft: Draft, listing: Listing, heading: Line, lines: list[Lin
 
     _refuse_uncoded(draft, heading, lines)
     by_field = {
-        each.key: _entries(lines, columns[each.key], each)
+        each.key: _entries(draft, lines, columns[each.key], each)
         for each in listing.fields
         if each.key in columns
     }
@@ -221,7 +232,7 @@ def _read_curves(draft: Draft, heading: Line, lines: list[Line]) -> None:
 
     def series(column: int) -> list[float]:
         of, values, faults = HOURS if column == hours else CURVE_VALUE, [], []
-        for line, entry in zip(lines, _entries(lines, column, of), strict=True):
+        for line, entry in zip(lines, _entries(draft, lines, column, of), strict=True):
             try:
                 if entry == "":
                     raise Refused(Text("It is blank. For no load, write 0."))

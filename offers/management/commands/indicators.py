@@ -16,9 +16,9 @@ from offers.indicators.pricing import indicators
 from offers.indicators.results import Status
 from offers.indicators.wording import scope_label
 from offers.readers import parameter_csv
-from offers.readers.fields import Rejected
+from offers.readers.fields import Prices, Rejected
 from offers.readers.files import Unreadable, read_offers
-from portal.commands import FileCommand, read_at_most
+from portal.commands import NUMBERS_OPTION, FileCommand, read_at_most, stated_numbers
 from portal.errors import BadInput, Problem
 from portal.text import Text, spell
 
@@ -51,8 +51,10 @@ class Command(FileCommand):
         )
         parser.add_argument("--protection", choices=[service.value for service in Protection])
         parser.add_argument("--json", action="store_true", help="Print the figures as JSON.")
+        parser.add_argument("--numbers", **NUMBERS_OPTION)
 
     def run(self, **options: Any) -> None:
+        self.prices = Prices(stated_numbers(options))
         day = options["date"] or timezone.localdate()
         rules = Rules(options["rules"] or Rules.on(day))
         protection = Protection(options["protection"]) if options["protection"] else None
@@ -72,13 +74,18 @@ class Command(FileCommand):
         for path in paths:
             try:
                 values |= parameter_csv.read_parameters(
-                    read_at_most(path, parameter_csv.LARGEST_FILE_MB)
+                    read_at_most(path, parameter_csv.LARGEST_FILE_MB), self.prices
                 )
             except BadInput as error:
                 raise BadInput(
                     Problem(str(path), problem.text) for problem in error.problems
                 ) from None
+            self.print_notices(path)
         return values
+
+    def print_notices(self, path: Path) -> None:
+        self.print_remarks(f"{path}: {notice}" for notice in self.prices.notices)
+        self.prices.notices.clear()
 
     def records(self, paths: list[Path], unreadable: list[Problem]) -> Iterator[Offer | Rejected]:
         for path in paths:
@@ -88,7 +95,8 @@ class Command(FileCommand):
                 unreadable.append(Problem(str(path), Text.verbatim(str(error.strerror))))
                 continue
             with file:
-                for name, record in read_offers(str(path), file):
+                for name, record in read_offers(str(path), file, self.prices):
+                    self.print_notices(path)
                     if not isinstance(record, Unreadable):
                         yield record
                     elif name == str(path):

@@ -1,4 +1,4 @@
-from io import StringIO
+from io import BytesIO, StringIO
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -84,3 +84,19 @@ def test_networks_aggregate_by_class_weighted_by_energy(world, clerk):
     )
     page = text_of(clerk.get(f"/grids/{broken.pk}/"))
     assert ("does not converge at point 2" in page, "Mean losses" in page) == (True, False)
+
+
+def test_a_number_in_text_gets_a_notice_or_is_read_as_the_user_says(world, clerk):
+    def page(numbers):
+        book = open_workbook(downloaded(clerk.get("/grids/example.xlsx")))
+        book["Loads"]["C5"], book["Loads"]["C6"] = "1.250", "2,5"
+        book["Nodes"]["A40"] = "#N/D" if numbers == "it" else None
+        book.save(file := BytesIO())
+        sent = {"networks": SimpleUploadedFile("a.xlsx", file.getvalue()), "numbers": numbers}
+        url = clerk.post("/grids/", sent | {"company": world.company.pk}).url
+        run_jobs()
+        return text_of(clerk.get(url))
+
+    assert "sheet “Loads”, cell C5: “1.250” is read as 1250" in page("")
+    assert "can be read in two ways" not in page("en")
+    assert "cell A40 “#N/D” is a spreadsheet's error" in page("it")

@@ -9,9 +9,9 @@ from equalization.grids import exports
 from equalization.grids.presentation import SOURCE, Report
 from equalization.grids.services import software
 from equalization.rules.grids.outcome import Factor, factors
-from equalization.rules.grids.reading import LARGEST_FILE_MB, read_network
+from equalization.rules.grids.reading import LARGEST_FILE_MB, read_with_notices
 from equalization.rules.grids.solving import solve
-from portal.commands import FileCommand, read_at_most
+from portal.commands import NUMBERS_OPTION, FileCommand, read_at_most, stated_numbers
 from portal.errors import Refused
 from portal.text import Text
 
@@ -27,9 +27,12 @@ class Command(FileCommand):
         parser.add_argument("case", type=Path, metavar="CASE.json")
         parser.add_argument("--json", action="store_true", help="Print the figures as JSON.")
         parser.add_argument("--xlsx", type=Path, metavar="OUT", help="Also write the workbook.")
+        parser.add_argument("--numbers", **NUMBERS_OPTION)
 
     def run(self, **options: Any) -> None:
-        network = read_network(read_at_most(options["case"], LARGEST_FILE_MB))
+        content = read_at_most(options["case"], LARGEST_FILE_MB)
+        network, notices = read_with_notices(content, stated_numbers(options))
+        self.print_remarks(notices)
         report, name = Report(*solve(network)), network.name or options["case"].stem
         found = factors(report.summary, network.density or "", network.corrections)
         if options["xlsx"]:
