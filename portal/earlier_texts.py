@@ -1,0 +1,19 @@
+"""Messages that only stored reports still hold. They stand here to keep their translations."""
+
+from portal.text import Text
+
+EARLIER = (
+    Text("“{text}” is text that can be read in two ways. Enter it as a number."),
+    Text(
+        "The heading speaks of kW, but each reading is added up as energy. Mean power over quarter-hours gives four times too much."
+    ),
+    Text("Several sheets have a curve. Put each in a file of its own."),
+    Text(
+        "Nothing in the file shows how it writes numbers, so 1.250 is read as one thousand two hundred and fifty. If that is wrong, say that its numbers are English."
+    ),
+    Text("A line must have one time and one value. Put each meter in a file of its own."),
+    Text(
+        "“{text}” is not the start of an hour or of a quarter-hour, with the day before the month."
+    ),
+    Text("This is an OpenDocument, Numbers or binary Excel file. Open it and save it as .xlsx."),
+)
