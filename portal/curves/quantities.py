@@ -136,7 +136,7 @@ def measure_of(layout: Layout, words: str, title_words: str) -> Measure:
                 unit=titled,
             )
             if not _POWER.search(words) and not Kind.OTHER.words.search(title_words):
-                raise layout.refusal([Problem("", cause)])
+                raise layout.question(UNIT, "", cause)
             unit = titled if _POWER.search(words) else ""
     assumed = "kW" if _POWER.search(words) else "kWh"
     settled = layout.decide(UNIT, unit or assumed, Sureness.WORDS if unit else Sureness.ASSUMED)
@@ -224,7 +224,7 @@ def _the_one(layout: Layout, columns: list[Column], after: int) -> list[Column]:
             "A line must have one time and one value, but several columns could be the energy: {names}. Say which.",
             names=names,
         )
-        raise layout.refusal([Problem("", cause)])
+        raise layout.question(VALUE.name, "", cause)
     return columns[:1]
 
 

@@ -5,12 +5,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal, localcontext
+from itertools import chain
 
 from portal.curves import clock
 from portal.curves.bands import BANDS, BandCalendar
 from portal.curves.day_rows import intervals_of, sort_day_rows
 from portal.curves.metering_flow import is_xml, sort_flow
-from portal.curves.sorting import Period, Row, Sorted
+from portal.curves.sorting import Period, Row, Sorted, unpacked
 from portal.curves.summing import sum_periods
 from portal.curves.timestamped import heading_of, sort_lines
 from portal.errors import BadInput, Problem
@@ -73,7 +74,8 @@ class CurveFile:
         finally:
             self.layout.doubts += found.notices
             if found.numbers and NUMBERS in self.layout.settings:
-                found.numbers.show_in(self.layout)
+                readings = map(str, unpacked(chain(*found.readings.values())))
+                found.numbers.show_in(self.layout, readings if found.errors else ())
 
     def curve(self) -> Curve:
         sums: defaultdict[Period, Decimal] = defaultdict(Decimal)

@@ -263,7 +263,7 @@ class _Reader:
             cause = Text(
                 "Each day starts an hour or two before midnight, as in UTC. Say which clock the times follow."
             )
-            raise layout.refusal([Problem(self.when.date.name, cause)])
+            raise layout.question(timing.ZONE, self.when.date.name, cause)
         return shift
 
     def _starts(self, walls: Sequence[int], values: Row, step: int, shift: int) -> list[int]:

@@ -10,7 +10,6 @@ from operator import add
 from portal.curves import clock
 from portal.curves.bands import hours_in
 from portal.curves.clock import ABSOLUTE, DAY, HOUR, UNREAD
-from portal.errors import Problem
 from portal.files.columns import Column, Role, Table, is_figure, vocabulary
 from portal.files.layouts import Layout, Sureness
 from portal.files.sheets import Field, is_blank
@@ -115,7 +114,7 @@ def find_date(table: Table) -> Column:
         serials = (each for each in table.free if each.holds(DATE.fits))
         column = table.give(DATE, next(serials, None), Sureness.VALUES)
     if column is None:
-        raise table.layout.refusal([Problem("", Text("No column holds dates. Say which does."))])
+        raise table.layout.question(DATE.name, "", Text("No column holds dates. Say which does."))
     return column
 
 
@@ -142,7 +141,7 @@ def read_dates(layout: Layout, column: Column) -> list[int]:
         cause = Text(
             "Each month has a single day, so the dates may have the month before the day. Say which comes first."
         )
-        raise layout.refusal([Problem(column.name, cause)])
+        raise layout.question(ORDER, column.name, cause)
     return (
         turned
         if layout.decide(ORDER, "mdy" if is_turned else "dmy", Sureness.VALUES) == "mdy"
@@ -270,7 +269,7 @@ def _minutes(
         cause = Text(
             "Nothing shows whether these numbers count from 0 or from 1. Say whether each is the start or the end of its interval."
         )
-        raise layout.refusal([Problem(time.name, cause)])
+        raise layout.question(STAMPS, time.name, cause)
     first = (layout.choice(STAMPS) or (ends or ("",))[0]) == "end"
     return _numbered(numbers, step, first, time.values, days), ends
 

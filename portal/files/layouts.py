@@ -16,6 +16,7 @@ class Sureness(StrEnum):
     """Stored layouts name one by its value."""
 
     UNKNOWN = ""
+    ASKED = "asked"
     ASSUMED = "assumed"
     VALUES = "values"
     WORDS = "words"
@@ -27,6 +28,7 @@ class Sureness(StrEnum):
     def label(self) -> Text:
         return {
             Sureness.UNKNOWN: Text("not settled"),
+            Sureness.ASKED: Text("for you to say"),
             Sureness.ASSUMED: Text("assumed"),
             Sureness.VALUES: Text("from its values"),
             Sureness.WORDS: Text("from the heading"),
@@ -110,6 +112,15 @@ class Layout:
 
     def refusal(self, problems: Iterable[Problem]) -> "Unread":
         return Unread(problems, self)
+
+    def ask(self, name: str) -> None:
+        if name in self.settings:
+            self.decide(name, "", Sureness.ASKED)
+
+    def question(self, name: str, place: str | Text, cause: Text) -> "Unread":
+        """A refusal that this setting would settle."""
+        self.ask(name)
+        return self.refusal([Problem(place, cause)])
 
     def to_json(self) -> dict[str, Any]:
         return {

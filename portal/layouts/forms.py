@@ -4,7 +4,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext as _
 
-from portal.files.layouts import Layout, Setting
+from portal.files.layouts import Layout, Setting, Sureness
 
 
 class LayoutForm(forms.Form):
@@ -20,11 +20,15 @@ class LayoutForm(forms.Form):
                 required=False,
                 choices=[("", _automatic(setting)), *options],
                 initial=setting.value if setting.is_chosen else "",
-                help_text=str(setting.sureness.label) if setting.value else "",
+                help_text=str(setting.sureness.label) if setting.sureness else "",
             )
+            if setting.sureness is Sureness.ASKED:
+                self.fields[name].widget.attrs["class"] = "asked"
 
 
 def _automatic(setting: Setting) -> str:
+    if setting.sureness is Sureness.ASKED:
+        return "—"
     if setting.is_chosen or setting.value not in setting.options:
         return _("Find out from the file")
     return _("Found: %(value)s") % {"value": setting.options[setting.value]}

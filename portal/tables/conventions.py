@@ -65,9 +65,11 @@ class Numbers:
             )
         return notices
 
-    def show_in(self, layout: Layout) -> None:
+    def show_in(self, layout: Layout, texts: Iterable[str] = ()) -> None:
         code = _CODES[self.convention]
         layout.decide(NUMBERS, code, self.sureness if code else Sureness.UNKNOWN)
+        if not code and any(map(is_ambiguous, texts)):
+            layout.ask(NUMBERS)
 
 
 def _in_words(text: str, convention: Convention) -> Text:

@@ -63,6 +63,8 @@ def _unnamed_values(table: Table, addresses: Column) -> Column | None:
     figures = [
         each for each in table.free if each.index > addresses.index and each.holds(is_figure)
     ]
+    if len(figures) > 1:
+        table.layout.ask(VALUE.name)
     if len(figures) != 1 or table.layout.choice(VALUE.name):
         return None
     return table.give(VALUE, figures[0], Sureness.VALUES)

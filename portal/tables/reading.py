@@ -75,7 +75,7 @@ def numbers_in(
     stated, remembered = stated_in(layout)
     texts = _texts(spots)
     numbers = Numbers.of((text for _, text in texts), stated, remembered or _usual(separator))
-    numbers.show_in(layout)
+    numbers.show_in(layout, [text for _, text in texts])
     doubted = [(spot.place, text) for spot, text in texts if numbers.doubts(text)]
     return numbers.convention, numbers.notices(doubted)
 

@@ -16,7 +16,7 @@ from portal.curves.bands import BandCalendar
 from portal.curves.hourly import hours_by_meter, read_hours
 from portal.curves.reading import open_curves, read_curve
 from portal.errors import BadInput
-from portal.files.layouts import Choices, Layout, Sureness
+from portal.files.layouts import Choices, Layout, Sureness, Unread
 from tests.support.curves import moments
 
 FILES = Path(__file__).parent / "files"
@@ -327,7 +327,10 @@ UNSAID_UTC = lines("Data;kWh", lambda at, kwh: f"{at.astimezone(UTC):%d/%m/%Y %H
     ids=["two columns", "no heading", "clock", "unit"],
 )
 def test_where_nothing_decides_the_user_is_asked(content, question, answer):
-    assert question in refusal(content)
+    with pytest.raises(Unread, match=question) as error:
+        sums(content)
+    settings = error.value.layout.settings
+    assert [name for name in settings if settings[name].sureness is Sureness.ASKED] == [*answer]
     assert sums(content, **answer) == {"2023-10": MONTHS["2023-10"]}
 
 
