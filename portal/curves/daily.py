@@ -25,6 +25,7 @@ from portal.curves.sorting import (
     unpacked,
 )
 from portal.errors import BadInput, Problem, excerpt
+from portal.files.columns import is_figure
 from portal.files.dates import parse_date
 from portal.files.delimited import TOO_MANY_FIELDS
 from portal.files.sheets import UNCALCULATED
@@ -76,7 +77,7 @@ def sort_plain_days(
         label, readings, further = str(row[0]), row[1 : 1 + width], row[1 + width :]
         day = parse_date(label)
         if day is None or not FIRST_YEAR <= day.year <= LAST_YEAR:
-            has_figures = sum(not is_blank(each) for each in readings) > 1
+            has_figures = sum(is_figure(each) or each == UNCALCULATED for each in readings) > 1
             if has_figures and not time_columns(row) and "total" not in label.casefold():
                 found.errors.append(Problem(place(index), _not_a_date(label)))
             continue

@@ -112,7 +112,7 @@ def sort_day_rows(
         quantities.offer_units(layout)
         timing.offer_date_order(layout)
         offer_numbers(layout)
-    if not rows:
+    if not any(each.sample for each in table.columns):
         return layout, []
     try:
         return layout, _meters(sheet, table, intervals, rows, is_consumi, calendar)
@@ -161,7 +161,11 @@ def _meters(
         """The day, and then its readings."""
         row, day = rows[at], clock.DAYS[days[at]] if days[at] >= 0 else None
         plain = row[span.start - 1 : span.stop] or [""]
-        plain[0] = day.isoformat() if day else " ".join(map(str, row[: span.start]))
+        if day:
+            plain[0] = day.isoformat()
+        else:
+            totals = (each for each in row[: span.start] if "total" in str(each).casefold())
+            plain[0] = next(totals, date.values[at])
         further = [row[each] for each in extra if each < len(row)] if extra else []
         if further and ((day and hours_in(day) == 25) or not all(map(is_nothing, further))):
             plain += further
