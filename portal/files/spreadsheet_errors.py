@@ -6,7 +6,7 @@ from portal.errors import excerpt
 from portal.text import Text
 
 _ERROR = re.compile(
-    r"#(n/[ad]|(ref|rif|value|valore|div/0|num|null|nullo|spill|espansione|calc)!|(name|nome)\?|#{2,})"
+    r"#(n/[ad]( .*)?|(ref|rif|value|valore|div/0|num|null|nullo|spill|espansione|calc)!|(name|nome)\?|#{2,})"
     r"|err:\d{3}",
     re.IGNORECASE,
 )

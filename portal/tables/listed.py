@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from portal.errors import Problem
 from portal.files.columns import (
     Column,
     Heading,
@@ -20,7 +21,8 @@ from portal.tables.locating import ADDRESS_WORDS, VALUE_WORDS, Locator
 from portal.text import Text
 
 ADDRESS = "address"
-VALUE = Role("value", Text("Value"), vocabulary(",".join(VALUE_WORDS)), lambda field: True)
+VALUE = Role("value", Text("Value"), vocabulary("value,valore,importo,amount"), is_figure)
+_IN_THOUSANDS = vocabulary("mwh,gwh,mw,migliaia,thousands,k €")
 SETTINGS = (ADDRESS, VALUE.name, NUMBERS)
 _KNOWN = vocabulary(",".join([*ADDRESS_WORDS, *VALUE_WORDS, "voce", "importo", "amount"]))
 
@@ -50,7 +52,12 @@ def laid_out(lines: list[Line], locator: Locator, choices: Choices) -> tuple[lis
     finally:
         offer_numbers(table.layout)
     addresses = table.find(role)
-    values = table.find(VALUE) or (addresses and _unnamed_values(table, addresses))
+    values = addresses and _values(table, addresses)
+    if values and _IN_THOUSANDS.search(values.words):
+        cause = Text(
+            "Its heading names a multiple, but figures are taken as they stand, in kWh, kW or euro."
+        )
+        table.layout.doubts.append(Problem(values.name, cause))
     is_chosen = table.layout.choice(ADDRESS) or table.layout.choice(VALUE.name)
     if addresses and values and (is_chosen or _is_new_to_the_locator(addresses, values)):
         others = [line for line in lines if line.sheet not in sheets]
@@ -58,16 +65,24 @@ def laid_out(lines: list[Line], locator: Locator, choices: Choices) -> tuple[lis
     return lines, table.layout
 
 
-def _unnamed_values(table: Table, addresses: Column) -> Column | None:
-    """The only figures after the addresses. Of several, the locator asks which counts."""
-    figures = [
-        each for each in table.free if each.index > addresses.index and each.holds(is_figure)
-    ]
-    if len(figures) > 1:
-        table.layout.ask(VALUE.name)
-    if len(figures) != 1 or table.layout.choice(VALUE.name):
-        return None
-    return table.give(VALUE, figures[0], Sureness.VALUES)
+def _values(table: Table, addresses: Column) -> Column | None:
+    """Of several columns of figures, the locator asks which counts."""
+    layout = table.layout
+    if layout.choice(VALUE.name):
+        return table.chosen(VALUE)
+    if named := [each for each in table.columns if each.words.strip() in VALUE_WORDS]:
+        return table.give(VALUE, named[0], Sureness.BOTH)
+    figures = [each for each in table.free if each.holds(is_figure)]
+    after = [each for each in figures if each.index > addresses.index]
+    # A figure before the address may be the line's number.
+    likely = after or [each for each in figures if VALUE.words.search(each.words)]
+    if len(likely) == 1:
+        return table.give(VALUE, likely[0], Sureness.VALUES)
+    if figures and not after:
+        raise layout.question(VALUE.name, "", Text("Say which column holds the values."))
+    if after:
+        layout.ask(VALUE.name)
+    return None
 
 
 def _is_new_to_the_locator(addresses: Column, values: Column) -> bool:

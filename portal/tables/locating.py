@@ -14,8 +14,8 @@ from itertools import groupby
 
 from portal.errors import Problem, excerpt
 from portal.files.delimited import OPEN_QUOTE, TOO_MANY_FIELDS
-from portal.files.lines import Line
-from portal.files.spreadsheet_errors import failed_formula
+from portal.files.lines import Line, Uncalculated
+from portal.files.spreadsheet_errors import NO_RESULT, failed_formula
 from portal.tables.definitions import Cell, Schema
 from portal.tables.parsing import readings
 from portal.text import Text
@@ -24,6 +24,7 @@ ADDRESS_WORDS = {"address", "indirizzo", "code", "codice"}
 VALUE_WORDS = {"value", "valore"}
 _TOTAL = re.compile(r"(sub|sotto|gran)?-?total[ei]?")
 _LIKE_AN_ADDRESS = re.compile(r"([01][0-9]\.)?[a-z]\w+(\.\w+)+")
+_MULTIPLES = {"wh", "mwh", "gwh", "mw", "mvarh", "k€", "m€"}
 _MOST_SUGGESTIONS = 50
 
 
@@ -152,13 +153,16 @@ class Locator:
             yield Problem(line.place(unheaded[0]), cause)
         elif unheaded and line.sheet is None:  # Beside a workbook's table it is someone's working.
             yield Problem(line.place(unheaded[0]), TOO_MANY_FIELDS)
+        elif "value" in cells and (problem := _other_unit(line, cells["value"])):
+            yield problem
         else:
             yield from (Spot(cell, line, column) for column, cell in placed.items())
 
     def _unplaced(self, line: Line, heading: _Heading) -> Problem | None:
         """Titles, notes and totals may stand between the lines. A figure with no home may not."""
         code = line.word(heading.address_column)
-        if cause := failed_formula(line.entries.get(heading.address_column)):
+        entry = line.entries.get(heading.address_column)
+        if cause := NO_RESULT if isinstance(entry, Uncalculated) else failed_formula(entry):
             return Problem(line.place(heading.address_column), cause)
         if code.startswith("#"):
             return None
@@ -200,6 +204,19 @@ class Locator:
                     close=self._cells[close].address,
                 )
         return Text("This year's tables have no “{address}”.", address=written)
+
+
+def _other_unit(line: Line, cell: Cell) -> Problem | None:
+    own = cell.column.unit.label
+    for column, entry in line.entries.items():
+        if line.word(column) in _MULTIPLES - {str(own).casefold()}:
+            cause = Text(
+                "This line says {named}, but the figure must be in {unit}.",
+                named=str(entry),
+                unit=own,
+            )
+            return Problem(line.place(column), cause)
+    return None
 
 
 def _is_figure(line: Line, column: int) -> bool:

@@ -77,7 +77,7 @@ def numbers_in(
     numbers = Numbers.of((text for _, text in texts), stated, remembered or _usual(separator))
     numbers.show_in(layout, [text for _, text in texts])
     doubted = [(spot.place, text) for spot, text in texts if numbers.doubts(text)]
-    return numbers.convention, numbers.notices(doubted)
+    return numbers.convention, [*layout.doubts, *numbers.notices(doubted)]
 
 
 def convention_of(spots: Sequence[Spot], separator: str) -> Convention | None:

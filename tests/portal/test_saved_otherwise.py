@@ -147,3 +147,14 @@ def test_of_several_columns_of_figures_the_user_names_one(tmp_path):
     options = ["--year=2024", "--json", "--column", "value=anno 2024"]
     call_command("read_declaration", path, *options, stdout=(out := StringIO()))
     assert json.loads(out.getvalue())["values"] == {"rtn.power": "7", "rtn.energy": "8"}
+
+
+def test_values_before_their_addresses_are_read_or_asked_about():
+    assert values_of("Importo;Voce\n7;rtn.power") == {"rtn.power": 7}
+    assert problems_of("N.;Voce\n1;rtn.power") == ["Say which column holds the values."]
+    assert "which counts" in problems_of("Voce;Nota;Valore 2023;Valore 2024\nrtn.power;a;6;7")[0]
+
+
+def test_a_list_in_megawatt_hours_does_not_pass_in_silence():
+    assert "says MWh, but the figure must be in kWh" in problems_of("rtn.energy;2000;MWh")[0]
+    assert "names a multiple" in str(*read("Voce;Valore (MWh)\nrtn.energy;2000").notices)
