@@ -12,6 +12,7 @@ from portal.curves.daily import refuse_disorder, sort_plain_days, time_columns
 from portal.curves.quantities import ADDABLE, POD, QUANTITY, Kind, Measure
 from portal.curves.registers import only_rises
 from portal.curves.sorting import Row, Rows, Sorted, is_blank, is_nothing, unpacked
+from portal.curves.zones import zone_in
 from portal.errors import BadInput, Problem
 from portal.files.columns import Heading, Table, words_of
 from portal.files.layouts import Choices, Layout, Sureness
@@ -137,7 +138,7 @@ def _meters(
     if Kind.of(words) in (Kind.REACTIVE, Kind.PRICE):
         raise BadInput.because(quantities.NOT_ACTIVE)
     context = heading.title_words + date.words
-    if timing.zone_in(context) and not is_consumi:
+    if zone_in(context) and not is_consumi:
         raise BadInput.because(
             Text(
                 "A row for each day is read in Italian local time only, and this file names another clock."

@@ -42,7 +42,8 @@ class Kind(Enum):
         (
             "%,cos*,fattore,factor,tensione,volt*,corrente,current,frequen*,hz,temp,temperatur*,massim*,max,"
             "picco,peak,minim*,forecast*,previs*,impegnat*,disponibil*,contratt*,co,fascia,band,flag,stato,status,"
-            "qualit*,riga,row,matricola,costante,anno,year,mese,month,settimana,week,irraggiamento,irradi*"
+            "qualit*,riga,row,matricola,costante,anno,year,mese,month,settimana,week,irraggiamento,irradi*,"
+            "smc,mc,sm 3,m 3,consumo gas,kg,kgco,gco,minut*"
         ),
     )
     INJECTED = (
@@ -73,6 +74,10 @@ ADDABLE = (Kind.WITHDRAWN, Kind.ACTIVE, Kind.INJECTED, Kind.UNNAMED)
 _POWER, _ANY_VALUE = vocabulary("potenz*,power"), vocabulary("valore,value")
 _REGISTER = vocabulary("totalizzat*,cumul*,progressiva,register*,registro")
 _NEVER_ENERGY = vocabulary("varh,kvarh,mvarh,kvar,mvar,reatt*,reactive,€,eur,euro")
+_PRICES, _PER_UNIT = vocabulary("prezz*,price*,pun"), re.compile(r" (c?€|euro?) [km]wh?(?= )")
+_STATES_A_UNIT = vocabulary("valori,values,espress*,unita,unit,um")
+_DAILY, _TOTAL = vocabulary("giornalier*,daily,oggi,today"), vocabulary("total*,somma,sum")
+_BAND = vocabulary("f 1,f 2,f 3")
 _OTHER_UNITS = {"kvarh": "kVArh", "kvar": "kVAr", "€": "€"}
 
 VALUE = Role("value", Text("Energy or power"), Kind.ACTIVE.words, is_figure)
@@ -113,36 +118,40 @@ class Measure:
     unit: str
     is_power: bool
     is_named_a_register: bool = False
+    is_named_daily: bool = False
 
 
 def measure_of(layout: Layout, words: str, title_words: str) -> Measure:
     """A title counts where the heading is silent."""
-    is_unnamed = Kind.of(_ANY_VALUE.sub("", words)) is Kind.UNNAMED
-    if (
-        is_unnamed
-        and not layout.choice(UNIT)
-        and _NEVER_ENERGY.search(title_words)
-        and not (unit_in(title_words) or " attiv" in title_words)
-    ):
+    title_unit = unit_in(_PER_UNIT.sub("", title_words))
+    is_unnamed = Kind.of(_ANY_VALUE.sub("", words)) is Kind.UNNAMED and not layout.choice(UNIT)
+    is_other = _NEVER_ENERGY.search(title_words) or _PRICES.search(title_words)
+    if is_unnamed and is_other and not (title_unit or " attiv" in title_words):
         raise layout.refusal([Problem("", NOT_ACTIVE)])
     unit = unit_in(words)
+    if not unit and title_unit in ENERGY_UNITS:
+        unit = title_unit
     # A title's kW is as often the contract's as the readings'.
-    if not unit and (titled := unit_in(title_words)):
-        if titled in ENERGY_UNITS:
-            unit = titled
-        elif not (layout.choice(UNIT) or vocabulary("energ*").search(words)):
+    elif not unit and title_unit and not (layout.choice(UNIT) or " energ" in words):
+        is_the_contracts = Kind.OTHER.words.search(title_words)
+        if _POWER.search(words) or (_STATES_A_UNIT.search(title_words) and not is_the_contracts):
+            unit = title_unit
+        elif not is_the_contracts:
             cause = Text(
                 "A title speaks of {unit}. Say whether the readings are energy or mean power.",
-                unit=titled,
+                unit=title_unit,
             )
-            if not _POWER.search(words) and not Kind.OTHER.words.search(title_words):
-                raise layout.question(UNIT, "", cause)
-            unit = titled if _POWER.search(words) else ""
+            raise layout.question(UNIT, "", cause)
     assumed = "kW" if _POWER.search(words) else "kWh"
     settled = layout.decide(UNIT, unit or assumed, Sureness.WORDS if unit else Sureness.ASSUMED)
     is_named = bool(unit or layout.choice(UNIT))
     energy_unit = POWER_UNITS.get(settled, settled)
-    return Measure(energy_unit * is_named, settled in POWER_UNITS, bool(_REGISTER.search(words)))
+    return Measure(
+        energy_unit * is_named,
+        settled in POWER_UNITS,
+        bool(_REGISTER.search(words)),
+        bool(_DAILY.search(words)),
+    )
 
 
 def is_fed_in(column: Column, table: Table) -> bool | None:
@@ -182,13 +191,31 @@ def find_values(table: Table, meter_codes: Sequence[str], after: int) -> dict[st
     if not columns:
         raise layout.refusal([Problem("", NOT_ACTIVE)])
     by_meter = {_meter_in(column, meter_codes): column for column in columns}
-    if len(by_meter) < len(columns) or "" in by_meter:
+    if len(by_meter) > 2 and "" in by_meter and _TOTAL.search(by_meter[""].words):
+        columns.remove(by_meter.pop(""))
+    if _are_bands(columns):
+        rows = zip(*(column.values for column in columns), strict=True)
+        columns[0].values = [
+            min(row, key=lambda each: (is_nothing(each), is_blank(each))) for row in rows
+        ]
+        by_meter = {_meter_in(columns[0], meter_codes): columns[0]}
+    elif len(by_meter) < len(columns) or "" in by_meter:
         (column,) = columns = _the_one(layout, columns, after)
         by_meter = {_meter_in(column, meter_codes): column}
     for column in columns:
         table.give(VALUE, column, Sureness.VALUES if likeliest is Kind.UNNAMED else Sureness.BOTH)
     _note_the_other_way(layout, columns, kinds)
     return by_meter
+
+
+def _are_bands(columns: Sequence[Column]) -> bool:
+    """A column for each band, with every reading in just one of them."""
+    rows = zip(*(column.values for column in columns), strict=True)
+    return (
+        len(columns) > 1
+        and all(_BAND.search(column.words) for column in columns)
+        and all(sum(not is_nothing(each) for each in row) <= 1 for row in rows)
+    )
 
 
 def _is_reading(field: Field) -> bool:
@@ -225,7 +252,15 @@ def _the_one(layout: Layout, columns: list[Column], after: int) -> list[Column]:
             names=names,
         )
         raise layout.question(VALUE.name, "", cause)
+    if len(columns) > 1 and _has_energy(columns[0]):
+        layout.doubts.append(_left_out(*columns[:2]))
     return columns[:1]
+
+
+def _left_out(read: Column, other: Column) -> Problem:
+    return Problem(
+        "", Text("{read} is added up, and {other} is not.", read=read.name, other=other.name)
+    )
 
 
 def _note_the_other_way(layout: Layout, read: Sequence[Column], kinds: dict[Column, Kind]) -> None:
@@ -239,10 +274,7 @@ def _note_the_other_way(layout: Layout, read: Sequence[Column], kinds: dict[Colu
             and unit_in(column.words) not in POWER_UNITS
         )
         if is_rival and column not in read and _has_energy(column):
-            cause = Text(
-                "{read} is added up, and {other} is not.", read=read[0].name, other=column.name
-            )
-            layout.doubts.append(Problem("", cause))
+            layout.doubts.append(_left_out(read[0], column))
             return
 
 

@@ -16,6 +16,7 @@ from portal.text import Text
 
 # A meter may be replaced now and then, but a load falls far more often than this.
 _READINGS_A_FALL = 200
+_MOST_FALLS_NAMED = 20
 _LONGER_THAN_A_DAY = DAY + 120
 
 
@@ -33,6 +34,7 @@ def only_rises(values: Sequence[Reading]) -> bool:
         rises, falls, before = 0, 0, None
         for count, value in enumerate(values):
             now = value if isinstance(value, Decimal) else readings(value).get(convention)
+            now = now or None  # A logger that misses a reading writes zero.
             if now is not None and before is not None:
                 rises, falls = rises + (now > before), falls + (now < before)
                 if falls > min(len(values) // _READINGS_A_FALL, 2 + count // _READINGS_A_FALL):
@@ -67,14 +69,27 @@ def is_register(layout: Layout, measure: Measure, values: Row, step: int, found:
             )
             found.is_power = False
             return True
+        if measure.is_named_daily:
+            cause = Text(
+                "The heading speaks of a day's energy. Say whether each reading is its own interval's."
+            )
+            raise layout.question(CUMULATIVE, "", cause)
         layout.decide(CUMULATIVE, "no", Sureness.VALUES)
     return layout.choice(CUMULATIVE) == "yes"
 
 
 def differences(
-    layout: Layout, starts: Sequence[int], values: Row, step: int, found: Sorted
+    layout: Layout,
+    starts: Sequence[int],
+    values: Row,
+    step: int,
+    found: Sorted,
+    written: Sequence[int],
 ) -> tuple[list[int], Row]:
-    """Energy across a gap cannot be put in its bands, so it is left out with the gap."""
+    """Energy across a gap cannot be put in its bands, so it is left out with the gap.
+
+    `written` are the starts in the order of the file.
+    """
     found.numbers = numbers_of(found, values, stated_in(layout)[0], found.fallback)
     exact = each_value(found, values, found.numbers.convention)
     kept, energy = [], []
@@ -83,11 +98,12 @@ def differences(
             if first not in exact or second not in exact:
                 continue
             if exact[second] < exact[first]:
-                at = next(at for at, row in enumerate(found.rows) if second in row)
                 cause = Text(
                     "The register goes back here. If the meter was replaced, put each in a file of its own."
                 )
-                found.errors.append(Problem(found.place(at), cause))
+                found.errors.append(Problem(found.place(written.index(end)), cause))
+                if len(found.errors) == _MOST_FALLS_NAMED:
+                    break
             elif end - start == step:
                 kept.append(start)
                 energy.append(exact[second] - exact[first])

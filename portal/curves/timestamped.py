@@ -1,5 +1,6 @@
 """A row for each reading: when it is, its value, and perhaps its meter and other quantities."""
 
+import re
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -24,6 +25,8 @@ from portal.curves.sorting import (
     is_blank,
     is_nothing,
 )
+from portal.curves.times_of_day import SAMPLE, SPARE, STAMPS, TIME
+from portal.curves.zones import FIXED_ZONES, ZONE
 from portal.errors import Problem, excerpt
 from portal.files.columns import Column, Heading, Table, find_heading, is_figure, vocabulary
 from portal.files.delimited import TOO_MANY_FIELDS
@@ -34,18 +37,23 @@ from portal.tables.conventions import offer_numbers, stated_in
 from portal.tables.parsing import Convention
 from portal.text import Text
 
-ROLES = (timing.DATE, timing.TIME, timing.OFFSET, VALUE, POD, QUANTITY)
+ROLES = (timing.DATE, TIME, timing.OFFSET, VALUE, POD, QUANTITY)
 _KNOWN = vocabulary(
     "data,date,giorno,day,ora,time*,pod,dal,al,periodo,energ*,potenza,power,valore,value,kwh,kw,wh,mwh,mw"
 )
+_YEAR = re.compile("20[0-9]{2}")
 _QUARTER, _NOWHERE = 15, -2
 
 
 def heading_of(sheet: Sheet) -> Heading | None:
     """A serial date looks like any figure, so it counts only where there is no other."""
-    return find_heading(sheet.head, is_stamp, _KNOWN) or find_heading(
-        sheet.head, clock.IS_DATE.__getitem__, _KNOWN
-    )
+    if heading := find_heading(sheet.head, is_stamp, _KNOWN):
+        return heading
+    heading = find_heading(sheet.head, lambda field: _YEAR.fullmatch(str(field)), _KNOWN)
+    names = {text.casefold() for text in heading.texts} if heading else set()
+    if all(names.intersection(words) for words in timing.DATE_PARTS):
+        return heading
+    return find_heading(sheet.head, clock.IS_DATE.__getitem__, _KNOWN)
 
 
 def is_stamp(field: Reading) -> bool:
@@ -153,7 +161,7 @@ class _Reader:
     def _untimed(self, at: int) -> Problem | None:
         value, when = self.column.values[at], self.when
         row = " ".join(str(each.values[at]) for each in self.table.columns).casefold()
-        is_spare = when.walls[at] == timing.SPARE and is_nothing(value)
+        is_spare = when.walls[at] == SPARE and is_nothing(value)
         if is_spare or not is_figure(value) or "total" in row or "somma" in row:
             return None
         column = when.time if when.time and clock.IS_DATE[when.date.values[at]] else when.date
@@ -186,7 +194,7 @@ class _Reader:
             self.column.index,
         )
         walls, values = self.when.walls, self.column.values
-        if timing.commonest_step([walls[at] for at in rows[:600]]) < 0:
+        if timing.commonest_step([walls[at] for at in rows[:SAMPLE]]) < 0:
             rows = rows[::-1]
         if rows != range(len(walls)):
             walls, values = [walls[at] for at in rows], [values[at] for at in rows]
@@ -202,9 +210,10 @@ class _Reader:
         step = self._step(walls, found)
         is_register = registers.is_register(layout, self.measure, values, step, found)
         shift = 0 if is_register else self._ends(walls, step)
-        starts, values = _in_order(self._starts(walls, values, step, shift), values, step, found)
+        written = self._starts(walls, values, step, shift)
+        starts, values = _in_order(written, values, step, found)
         if is_register:
-            starts, values = registers.differences(layout, starts, values, step, found)
+            starts, values = registers.differences(layout, starts, values, step, found, written)
         if starts:
             found.starts, found.in_order, found.per_hour = starts, values, HOUR // step
             _into_periods(found, self.calendar)
@@ -236,22 +245,20 @@ class _Reader:
     def _ends(self, walls: Sequence[int], step: int) -> int:
         """How long before its time an interval starts. Whole days that are out of step show a convention."""
         layout, first, last = self.table.layout, walls[0], walls[-1]
-        stamps, zone = layout.settings[timing.STAMPS], layout.settings[timing.ZONE]
+        stamps, zone = layout.settings[STAMPS], layout.settings[ZONE]
         if first >= ABSOLUTE:
             first, last = (
                 wall - ABSOLUTE + clock.offset_at(wall % ABSOLUTE)
                 for wall in (first, last % ABSOLUTE + ABSOLUTE)
             )
-        if (
-            stamps.sureness is Sureness.ASSUMED
-            and last > first
-            and (first % DAY, last % DAY) == (step, 0)
-        ):
-            layout.decide(timing.STAMPS, "end", Sureness.VALUES)
-            cause = Text(
-                "The times run from just after midnight to midnight, so each is taken as the end of its interval."
-            )
-            layout.doubts.append(Problem(self.when.date.name, cause))
+        if stamps.sureness is Sureness.ASSUMED and last > first and first % DAY == step:
+            if last % DAY == 0:
+                self._take_as_ends(walls[0])
+            elif last - first > DAY and clock.day_of(first).day == 1:
+                cause = Text(
+                    "The first time is just after midnight. Each is taken as the start of its interval, but they may be ends."
+                )
+                layout.doubts.append(Problem(self.when.date.name, cause))
         shift = step * (stamps.value == "end")
         edges = {(first - shift) % DAY, (last - shift + step) % DAY}
         if (
@@ -263,8 +270,22 @@ class _Reader:
             cause = Text(
                 "Each day starts an hour or two before midnight, as in UTC. Say which clock the times follow."
             )
-            raise layout.question(timing.ZONE, self.when.date.name, cause)
+            raise layout.question(ZONE, self.when.date.name, cause)
         return shift
+
+    def _take_as_ends(self, first: int) -> None:
+        layout, name = self.table.layout, self.when.date.name
+        zone = FIXED_ZONES.get(layout.settings[ZONE].value, 0)
+        if first >= ABSOLUTE and (first - ABSOLUTE + zone) % DAY == 0:
+            cause = Text(
+                "These are whole days on the file's own clock if each time starts an interval, and in Italy if each ends one. Say which."
+            )
+            raise layout.question(STAMPS, name, cause)
+        layout.decide(STAMPS, "end", Sureness.VALUES)
+        cause = Text(
+            "The times run from just after midnight to midnight, so each is taken as the end of its interval."
+        )
+        layout.doubts.append(Problem(name, cause))
 
     def _starts(self, walls: Sequence[int], values: Row, step: int, shift: int) -> list[int]:
         starts = list(map(clock.INSTANTS.__getitem__, walls))

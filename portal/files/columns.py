@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
-from itertools import filterfalse, islice, zip_longest
+from itertools import accumulate, filterfalse, islice, zip_longest
 from unicodedata import normalize
 
 from portal.errors import Problem, excerpt
@@ -18,6 +18,8 @@ from portal.text import Text
 NO_COLUMN = "#0"
 _FIGURE = re.compile(r"[\s€(+−-]*[.,]?[0-9][0-9.,'’\s]*(e[+-]?[0-9]+)?[\s€)]*", re.IGNORECASE)
 _WORD = re.compile(r"[a-z]+(?![a-z])[+-]?(?![a-z0-9])|[a-z]+|[0-9]+|[€%]")
+# As in UTC+1, and kW/h, a common way to misspell kWh.
+_PLUS, _PER_HOUR = re.compile(r"(?<=utc|gmt) ?\+"), re.compile(r"(?<=[kmg])w ?[/·*] ?h\b")
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _ROWS_SHOWN, _COLUMNS_SHOWN, _SAMPLE = 5, 16, 40
 
@@ -29,6 +31,7 @@ def is_figure(field: Field) -> bool:
 def words_of(text: Field) -> str:
     """In lower case, without accents or punctuation, and with a space before and after each."""
     plain = normalize("NFKD", _CAMEL.sub(" ", str(text)[:300])).casefold().replace("−", "-")
+    plain = _PER_HOUR.sub("wh", _PLUS.sub(" plus ", plain))
     return f" {' '.join(_WORD.findall(''.join(char for char in plain if char.isascii() or char == '€')))} "
 
 
@@ -149,11 +152,26 @@ def find_heading(
     # Below the names may stand their units, or a note across the table.
     tiers = [head[index] for index in above if index >= names]
     tiers = [row for row in tiers if len(row) > 1 and not all(map(is_blank, row[1:]))]
+    titles = [head[index] for index in above if index < names]
+    if titles and _is_a_grouping(titles[-1], head[names]):
+        groups = (titles.pop() + [""] * width)[: len(head[names])]
+        spread: Row = list(accumulate(groups, _own_or_left))
+        tiers.insert(0, spread)
     texts = [
         " ".join(" ".join(map(str, parts)).replace(UNCALCULATED, "").split())
         for parts in zip_longest(*tiers, fillvalue="")
     ]
-    return Heading(start, texts, [head[index] for index in above if index < names])
+    return Heading(start, texts, titles)
+
+
+def _own_or_left(left: Field, own: Field) -> Field:
+    return own or left
+
+
+def _is_a_grouping(row: Row, names: Row) -> bool:
+    """Merged cells, above names that would otherwise repeat."""
+    given = [each for each in names if not is_blank(each)]
+    return len(set(given)) < len(given) and sum(not is_blank(each) for each in row[1:]) > 1
 
 
 class Table:

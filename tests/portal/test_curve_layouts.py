@@ -219,6 +219,47 @@ FORMS = {
         lambda at, kwh: f"{at:%d/%m/%Y};{number_in_day(at, QUARTER) + 1};{comma(kwh / 4)}",
         15,
     ),
+    "year, month and day apart": lines(
+        "Anno;Mese;Giorno;Ora;Minuti;kW/h",
+        lambda at, kwh: f"{at.year};{at.month};{at.day};{at.hour};{at.minute};{comma(kwh / 4)}",
+        15,
+    ),
+    "hours and their quarters": lines(
+        "Data;Ora;Quarto;kWh",
+        lambda at, kwh: (
+            f"{at:%d/%m/%Y};{number_in_day(at) + 1};{at.minute // 15 + 1};{comma(kwh / 4)}"
+        ),
+        15,
+    ),
+    "hours and the day's periods": lines(
+        "Valori espressi in kW\nData;Ora;Periodo;Valore",
+        lambda at, kw: f"{at:%Y%m%d};{number_in_day(at) + 1};{number_in_day(at, QUARTER) + 1};{kw}",
+        15,
+    ),
+    "ends with midnight under the same date": lines(
+        "Data;Ora;kWh", lambda at, kwh: f"{at:%d/%m/%Y};{kwh % 24:02}:00;{kwh}"
+    ),
+    "ends up to 23:59, and each date once": lines(
+        "Data;Ora;kWh",
+        lambda at, kwh: f"{f'{at:%d/%m/%Y}' * (kwh == 1)};{kwh:02}:00;{kwh}".replace(
+            "24:00", "23:59"
+        ),
+    ),
+    "merged headings": lines(
+        ";Immessa;;Prelevata;\nData;kWh;kVArh;kWh;kVArh",
+        lambda at, kwh: f"{at:%d/%m/%Y %H:%M};0;7;{kwh};7",
+    ),
+    "a column for each band": lines(
+        "Data;F1;F2;F3",
+        lambda at, kwh: f"{at:%d/%m/%Y %H:%M};{'0;' * (kwh % 3)}{kwh}{';' * (2 - kwh % 3)}",
+    ),
+    "Windows' name for Italian time": lines(
+        "(UTC+01:00) Amsterdam Berlin Rome\nData;kWh", lambda at, kwh: f"{at:%d/%m/%Y %H:%M};{kwh}"
+    ),
+    "two hours ahead of UTC": lines(
+        "Time (GMT+02:00);kWh",
+        lambda at, kwh: f"{at.astimezone(timezone(2 * HOUR)):%d/%m/%Y %H:%M};{kwh}",
+    ),
     "UTC by the heading": lines(
         "Ora (UTC);kWh", lambda at, kwh: f"{at.astimezone(UTC):%d/%m/%Y %H:%M};{kwh}"
     ),
@@ -323,8 +364,10 @@ UNSAID_UTC = lines("Data;kWh", lambda at, kwh: f"{at.astimezone(UTC):%d/%m/%Y %H
         (stamped("", "7;"), "could be the energy: 2, 3", {"value": "3"}),
         (UNSAID_UTC("2023-10"), "as in UTC", {"zone": "utc"}),
         (stamped("Misure in kW\nData;Valore"), "energy or mean power", {"unit": "kW"}),
+        (stamped("Data (UTC+5);kWh"), "not Italy's or UTC", {"zone": "local"}),
+        (stamped("Data;Energia giornaliera"), "a day's energy", {"cumulative": "no"}),
     ],
-    ids=["two columns", "no heading", "clock", "unit"],
+    ids=["two columns", "no heading", "clock", "unit", "abroad", "daily"],
 )
 def test_where_nothing_decides_the_user_is_asked(content, question, answer):
     with pytest.raises(Unread, match=question) as error:
@@ -340,13 +383,21 @@ def test_where_nothing_decides_the_user_is_asked(content, question, answer):
         (stamped("Data;kVArh"), "no active energy"),
         (stamped("Data;PUN €/MWh"), "no active energy"),
         (stamped("Energia reattiva\nData;Valore"), "no active energy"),
+        (stamped("Prezzi zonali (€/MWh)\nData;Nord"), "no active energy"),
+        (stamped("Data;Consumo (Smc)"), "no active energy"),
+        (
+            lines(
+                "Data;kWh", lambda at, kwh: f"{at:%d/%m/%Y %H:%M};{int(f'{at:%j%H}') * (kwh != 5)}"
+            )("2023-03"),
+            "line 30: The register goes back",
+        ),
         ("Data;kWh\n01/10/2023;24\n02/10/2023;25\n03/10/2023;24", "one figure a day"),
         ("Data;kWh\n01/10/2023 00:00;1\n#RIF!;2\n01/10/2023 02:00;1", "line 3: “#RIF!” is a spr"),
         (f"POD;Data;kWh\n{POD};01/10/2023 00:00;1\n#N/D;01/10/2023 01:00;1", "line 3: “#N/D”"),
         (flow("2023-10", code="PNO"), "CodFlusso"),
         (flow("2023-10", code="RFO2G", more="<Motivazione>3</Motivazione>"), "cancels"),
     ],
-    ids=range(8),
+    ids=range(11),
 )
 def test_what_is_no_curve_of_active_energy_is_never_summed(content, words):
     assert words in refusal(content)

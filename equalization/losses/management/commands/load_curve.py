@@ -15,15 +15,17 @@ from portal.commands import (
 from portal.curves.bands import BANDS, USUAL_HOLIDAYS, BandCalendar
 from portal.curves.quantities import CUMULATIVE, ENERGY_UNITS, POWER_UNITS, UNIT
 from portal.curves.reading import LARGEST_CURVE_MB, open_curves
+from portal.curves.times_of_day import STAMPS
 from portal.curves.timestamped import ROLES
-from portal.curves.timing import ORDER, STAMPS, ZONE
+from portal.curves.timing import ORDER
+from portal.curves.zones import FIXED_ZONES, ZONE
 from portal.files.columns import NO_COLUMN
 from portal.files.layouts import Choices, Layout, Unread
 
 _SETTINGS = {
     UNIT: ([*ENERGY_UNITS, *POWER_UNITS], "What each reading is in. Power becomes energy."),
     STAMPS: (["start", "end"], "Whether a time is the start or the end of its interval."),
-    ZONE: (["local", "utc", "standard"], "The clock of times that have no offset."),
+    ZONE: (["local", *FIXED_ZONES], "The clock of times that have no offset."),
     ORDER: (["dmy", "mdy"], "Whether the day or the month comes first."),
     CUMULATIVE: (["yes", "no"], "Whether the readings are a register's."),
 }
