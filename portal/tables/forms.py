@@ -231,7 +231,7 @@ class PublishForm(ClosingForm, SourceForm):
 
 
 class UploadForm(forms.Form):
-    file = forms.FileField(label=_("Workbook (.xlsx) or CSV file"), max_length=255)
+    file = forms.FileField(label=_("Workbook or CSV file"), max_length=255)
 
     def clean_file(self) -> "UploadedFile[bytes] | None":
         file: UploadedFile[bytes] | None = self.cleaned_data["file"]
