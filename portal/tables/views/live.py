@@ -39,6 +39,8 @@ class LiveView(SectionBase):
     def post(self, request: HttpRequest, **kwargs: Any) -> JsonResponse:
         """Takes `{address: {text, seen, language, pasted}}`. It is kept light: it runs for each cell."""
         self.require_editor()
+        if request.content_type == "multipart/form-data":  # Its body has been used up by now.
+            raise BadRequest
         typed = self.typed(read_json_object(request.body))
         with translation.override(self.language):
             try:
