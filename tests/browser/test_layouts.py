@@ -1,8 +1,10 @@
 from datetime import date
 
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.browser.conftest import start_declaration
+from tests.browser.test_every_page import AXE
 from tests.support import curves
 
 FLOW = "out.customers.north.BT"
@@ -26,6 +28,8 @@ def test_a_wrong_guess_is_corrected_in_the_preview_and_remembered(visit, tmp_pat
     upload(1)
     expect(page.get_by_text("“Prelevata” is added up, and “Immessa” is not.")).to_be_visible()
     expect(page.get_by_role("img", name="The mean day")).to_be_visible()
+    violations = Axe().run(page, options=AXE).response["violations"]
+    assert [each["id"] for each in violations if each["impact"] in ("serious", "critical")] == []
     page.get_by_label("Energy or power").select_option(label="“Immessa”")
     page.get_by_role("button", name="Read the file again").click()
     expect(page.get_by_role("columnheader", name="Immessa")).to_contain_text("your choice")
