@@ -32,6 +32,7 @@ _AMBIGUOUS = {
 _MOMENT = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}.*|[0-9]+:[0-9]{2}")
 _PROOFS, _CELLS_NAMED, _OUT_OF_SCALE = 50, 3, 50
 _POWER_DECIMALS = 12
+_DIGITS_AS_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 
 
 def sum_periods(
@@ -145,9 +146,7 @@ def _plain_sum(joined: str, convention: Convention) -> Decimal | None:
         return Decimal(0)
     mark = convention.value
     places = len(joined.partition("\n")[0].partition(mark)[2])
-    if 0 < places <= 9 and re.fullmatch(
-        rf"(?:[0-9]{{1,15}}+[{mark}][0-9]{{{places}}}\n)*+", joined + "\n"
-    ):
+    if 0 < places <= 9 and _all_have_decimals(joined, mark, places):
         # Read at once as a JSON list of whole parts and decimals. A 1 in front keeps the decimals' zeros.
         with suppress(msgspec.DecodeError):
             halves = msgspec.json.decode("[" + joined.replace(mark, ",1").replace("\n", ",") + "]")
@@ -157,6 +156,18 @@ def _plain_sum(joined: str, convention: Convention) -> Decimal | None:
         with localcontext(prec=60):
             return sum(map(Decimal, joined.replace(mark, ".").split()), Decimal(0))
     return None
+
+
+def _all_have_decimals(joined: str, mark: str, places: int) -> bool:
+    """Whether each line is up to 15 digits, the mark and so many more. It is quicker than a pattern."""
+    shape = f"{joined}\n".encode().translate(_DIGITS_AS_ZEROS)
+    marks = shape.translate(None, b"0")
+    lines = len(marks) // 2
+    return (
+        marks == f"{mark}\n".encode() * lines
+        and shape.count(f"0{mark}{'0' * places}\n".encode()) == lines
+        and b"0" * 16 not in shape
+    )
 
 
 def each_value(
