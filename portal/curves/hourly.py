@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
-from decimal import Decimal
+from decimal import Decimal, localcontext
 
 from portal.curves.bands import BandCalendar, hour_number, hours_in
-from portal.curves.reading import CurveFile, open_curves
+from portal.curves.reading import UNITS, CurveFile, open_curves
 from portal.curves.sorting import NO_SUCH_TIME, Row, Sorted, is_nothing, unpacked
 from portal.errors import Problem
 from portal.tables.parsing import Convention
@@ -42,7 +42,9 @@ def hours_by_meter(file: CurveFile) -> list[Hours]:
         whole = _by_hour(found)
         sums, remarks = file.summed(found)
         meter = meters.setdefault(found.pod, Hours({}, [], found.unit, found.pod, found.is_fed_in))
-        meter.values.update({int(hour): sums[hour] for hour in whole})
+        scale = UNITS[found.unit or "kWh"] - UNITS[meter.unit or "kWh"]  # Sheets may differ.
+        with localcontext(prec=60):
+            meter.values.update({int(hour): sums[hour].scaleb(scale) for hour in whole})
         meter.remarks.extend(remarks)
     return list(meters.values())
 

@@ -43,7 +43,7 @@ class Kind(Enum):
             "%,cos*,fattore,factor,tensione,volt*,corrente,current,frequen*,hz,temp,temperatur*,massim*,max,"
             "picco,peak,minim*,forecast*,previs*,impegnat*,disponibil*,contratt*,co,fascia,band,flag,stato,status,"
             "qualit*,riga,row,matricola,costante,anno,year,mese,month,settimana,week,irraggiamento,irradi*,"
-            "smc,mc,sm 3,m 3,consumo gas,kg,kgco,gco,minut*"
+            "smc,mc,sm 3,m 3,consumo gas,kg,kgco,gco"
         ),
     )
     INJECTED = (

@@ -17,7 +17,7 @@ STAMPS = "stamps"
 SAMPLE = 600
 _END = vocabulary("fine,final*,end,ending,fino,alle,al,a,to,until")
 _START = vocabulary("inizi*,start*,begin*,dalle,dal,da,from")
-_MINUTES, _QUARTERS = vocabulary("minut*,min"), vocabulary("quart*,qh")
+_MINUTES, _QUARTERS = re.compile(r" min(ut\w*)? "), vocabulary("quart*,qh")
 _MIDNIGHT_AT_24 = re.compile(r"(?<![\d:.])24[:.]?00(:?00)?(?![\d/])")
 _NUMBERED = re.compile(
     r"\s*(?:h|ora|q)?\s*([0-9]{1,6})(?:[.,]0+)?\s*(?:-\s*[0-9]{1,2})?\s*", re.IGNORECASE
@@ -58,7 +58,7 @@ def with_its_parts(table: Table, hours: Column) -> Column:
         return [int(match[1]) if match else None for match in matches]
 
     for part in table.free:
-        is_minutes = bool(_MINUTES.search(part.words))
+        is_minutes = bool(_MINUTES.fullmatch(part.words))
         if not (is_minutes or TIME.words.search(part.words)) or not hours.holds(is_numbered):
             continue
         whole, parts = numbers(hours), numbers(part)

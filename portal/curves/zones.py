@@ -13,7 +13,9 @@ from portal.text import Text
 
 ZONE, _ELSEWHERE = "zone", "elsewhere"
 UTC_WORDS, _STANDARD = vocabulary("utc,gmt,zulu"), vocabulary("solare,standard time")
-_LOCAL = vocabulary("legale,cest,rome,roma,berlin*,amsterdam")
+_LOCAL = re.compile(
+    r" (ora legale|solare( \w)? legale|legale( \w)? solare|cest|plus 0?1 00 (amsterdam|rom[ae])) "
+)
 _AHEAD = re.compile(r" (?:utc|gmt) plus 0?([0-9]+?)(?:00)? ")
 # The minutes by which each is ahead of UTC.
 FIXED_ZONES = {"utc": 0, "standard": HOUR, "summer": 2 * HOUR}
@@ -21,7 +23,7 @@ _SUMMER = {"2", "s", "si", "sì", "y", "yes", "true", "vero", "legale", "l"}
 
 
 def zone_in(words: str) -> str:
-    """Words that also name summer time or a city speak of the local clock."""
+    """Words that also name summer time, or a city after the offset as Windows does, speak of the local clock."""
     if _LOCAL.search(words):
         return ""
     if ahead := _AHEAD.search(words):

@@ -99,7 +99,7 @@ def _headed(
     kept = [
         line
         for line in lines
-        if not ADDRESS_WORDS & set(map(line.word, line.entries))
-        and (line.number > heading.start or "." in line.word(addresses.index + 1))
+        if "." in line.word(addresses.index + 1)
+        or (line.number > heading.start and not ADDRESS_WORDS & set(map(line.word, line.entries)))
     ]
     return [replace(lines[0], entries=entries), *kept]

@@ -215,7 +215,7 @@ FORMS = {
         "Date,Hour,Load", lambda at, kwh: f"{at:%Y-%m-%d},{at.hour},{kwh}"
     ),
     "quarters from 1": lines(
-        "Data;Quarto d'ora;kWh",
+        "Data;Quarto d'ora;Energia in 15 minuti",
         lambda at, kwh: f"{at:%d/%m/%Y};{number_in_day(at, QUARTER) + 1};{comma(kwh / 4)}",
         15,
     ),
@@ -264,7 +264,7 @@ FORMS = {
         "Ora (UTC);kWh", lambda at, kwh: f"{at.astimezone(UTC):%d/%m/%Y %H:%M};{kwh}"
     ),
     "UTC by a title, and ends": lines(
-        "All times are in UTC\nInterval end,kWh",
+        "Sede legale: via Roma. All times are in UTC\nInterval end,kWh",
         lambda at, kwh: f"{at.astimezone(UTC) + HOUR:%Y-%m-%d %H:%M},{kwh}",
     ),
     "winter time all year": lines(
