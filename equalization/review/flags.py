@@ -36,10 +36,11 @@ def flags_of(submissions: Collection[Submission]) -> dict[int, Flags]:
         for each in submissions
         if each.awaits_review and each.version.dossier.kind == DECLARATION
     }
-    oddities = [pair for year in years for pair in cross_checks(year).oddities]
+    checks = {year: cross_checks(year) for year in years}
     return {
         each.pk: Flags(
-            each.version.frozen_findings, [oddity for of, oddity in oddities if of.pk == each.pk]
+            each.version.frozen_findings,
+            checks[each.year].about(each) if each.year in checks else [],
         )
         for each in submissions
     }
