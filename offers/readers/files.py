@@ -14,7 +14,7 @@ from offers.readers.sii_xml import read_xml
 from portal.errors import BadInput, excerpt
 from portal.files.archives import DAMAGED, open_archive
 from portal.files.decoding import decode
-from portal.files.formats import is_zip, refuse_oversize, refuse_unreadable
+from portal.files.formats import is_xml, is_zip, refuse_oversize, refuse_unreadable
 from portal.text import Text
 
 LARGEST_FILE_MB = 300
@@ -58,8 +58,7 @@ def _read_plain(file: IO[bytes], prices: Prices | None) -> Iterator[Offer | Reje
     if is_zip(start):
         raise BadInput.because(Text("An archive or a workbook inside an archive is not opened."))
     refuse_unreadable(start)
-    # Byte-order marks and the zeros of UTF-16 aside, XML starts with a bracket.
-    if start.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<"):
+    if is_xml(start):
         return read_xml(file)
     content = file.read(LARGEST_CSV_MB * 2**20 + 1)
     refuse_oversize(len(content), LARGEST_CSV_MB)

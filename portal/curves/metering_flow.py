@@ -24,10 +24,6 @@ _LACKING = {"1": range(8, 12), "2": range(12, 96), "3": range(8)}
 _ROWS_SHOWN, _READINGS_SHOWN = 5, 4
 
 
-def is_xml(content: bytes) -> bool:
-    return content[:200].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<")
-
-
 def sort_flow(content: bytes, calendar: BandCalendar) -> tuple[Layout, list[Sorted], list[Problem]]:
     root = _parse(content)
     if etree.QName(root).localname != "FlussoMisure":

@@ -10,12 +10,12 @@ from itertools import chain
 from portal.curves import clock
 from portal.curves.bands import BANDS, BandCalendar
 from portal.curves.day_rows import intervals_of, sort_day_rows
-from portal.curves.metering_flow import is_xml, sort_flow
+from portal.curves.metering_flow import sort_flow
 from portal.curves.sorting import Period, Row, Sorted, unpacked
 from portal.curves.summing import sum_periods
 from portal.curves.timestamped import heading_of, sort_lines
 from portal.errors import BadInput, Problem
-from portal.files.formats import refuse_oversize
+from portal.files.formats import is_xml, refuse_oversize
 from portal.files.layouts import Choices, Layout, Unread
 from portal.files.sheets import Sheet, open_sheets
 from portal.tables.conventions import NUMBERS, stated_in, with_numbers
@@ -111,7 +111,7 @@ def open_curves(
 ) -> CurveFile:
     """`meter_codes` are what a heading may call a meter, besides its POD."""
     refuse_oversize(len(content), LARGEST_CURVE_MB)
-    if is_xml(content):
+    if is_xml(content[:200]):
         layout, meters, notes = sort_flow(content, calendar)
         return CurveFile(layout, meters, convention, notes)
     choices = with_numbers(choices, convention)

@@ -21,7 +21,7 @@ _SEPARATOR_HINT = re.compile(r'\s*"?sep=(.)[^\r\n]*', re.IGNORECASE)
 # A line after the last. If it ends up inside a field, that field's quotation mark never closed.
 _END = "\0"
 _SAMPLE_LINES = 200
-_STRAY = " \t\r\n\u00a0\u200b\ufeff"
+STRAY = " \t\r\n\u00a0\u200b\ufeff"
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Delimited:
                 entries: dict[int, Entry] = {
                     column: text
                     for column, field in enumerate(fields, start=1)
-                    if (text := field.strip(_STRAY))
+                    if (text := field.strip(STRAY))
                 }
                 if entries:
                     yield Line(number, entries, separator=self.separator, width=len(fields))
@@ -62,16 +62,22 @@ class Delimited:
         return fields
 
 
+def without_hint(text: str) -> tuple[str, str]:
+    """The text less Excel's `sep=` line, and the separator that it names if that is a usual one."""
+    if not (hint := _SEPARATOR_HINT.match(text)):
+        return text, ""
+    # The hint's line break stays, so that the lines keep their numbers.
+    return "\n" * hint[0].count("\n") + text[hint.end() :], hint[1] * (hint[1] in _SEPARATORS)
+
+
 def open_delimited(text: str, is_known: Callable[[str], bool]) -> Delimited:
     """The separator is the one that yields most of the words that the caller knows.
 
     Counting separators would not do: in `a;1,5` the comma is as frequent as the semicolon.
     """
-    if hint := _SEPARATOR_HINT.match(text):
-        # The hint's line break stays, so that the lines keep their numbers.
-        text = "\n" * hint[0].count("\n") + text[hint.end() :]
-        if hint[1] in _SEPARATORS:
-            return Delimited(text, hint[1])
+    text, hinted = without_hint(text)
+    if hinted:
+        return Delimited(text, hinted)
 
     def score(candidate: Delimited) -> tuple[int, int, int]:
         lines: list[Line] = []

@@ -25,6 +25,11 @@ def is_workbook(content: bytes) -> bool:
     return is_zip(content) or is_old_excel(content)
 
 
+def is_xml(start: bytes) -> bool:
+    """Byte-order marks and the zeros of UTF-16 aside, XML starts with a bracket."""
+    return start.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<")
+
+
 def refuse_oversize(size: int, megabytes: int) -> None:
     if size > megabytes * 2**20:
         raise BadInput.because(Text("The file is larger than {limit} MB.", limit=megabytes))

@@ -1,7 +1,6 @@
 """A CSV file or a worksheet as rows or as whole columns, for tables that are too long for `Line`s."""
 
 import csv
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
@@ -15,7 +14,7 @@ from openpyxl.utils import get_column_letter
 
 from portal.errors import BadInput
 from portal.files.decoding import decode
-from portal.files.delimited import OPEN_QUOTE
+from portal.files.delimited import OPEN_QUOTE, STRAY, without_hint
 from portal.files.formats import is_workbook, refuse_unreadable
 from portal.files.lines import Entry, Line, Uncalculated
 from portal.files.workbooks import workbook_lines
@@ -28,7 +27,6 @@ Row = list[Field]
 UNCALCULATED = "\ue000"
 HEAD_ROWS, MOST_COLUMNS, MOST_ROWS, MOST_FIELDS = 60, 500, 1_100_000, 25_000_000
 _SEPARATORS = ";\t|,"
-_SEPARATOR_HINT = re.compile(r'\s*"?sep=(.)[^\r\n]*', re.IGNORECASE)
 _HEAD_CHARACTERS = 100_000
 
 
@@ -120,9 +118,6 @@ class WideRows:
     def _split(self, row: Sequence[Field], most: int = -1) -> Row:
         return cast(Row, row.split(self._separator, most) if isinstance(row, str) else row)
 
-    def __len__(self) -> int:
-        return len(self._rows)
-
     def __getitem__(self, index: int) -> Row:
         return self._split(self._rows[index])
 
@@ -136,11 +131,9 @@ def open_sheets(content: bytes, holds_table: Callable[[Sheet], bool]) -> list[Sh
     if text.count('"') % 2:
         line = next(at for at, each in enumerate(text.splitlines()) if each.count('"') % 2)
         raise BadInput.because(OPEN_QUOTE, Text("line {line}", line=line + 1))
-    separators = _SEPARATORS
-    if hint := _SEPARATOR_HINT.match(text):
-        text, separators = "\n" * hint[0].count("\n") + text[hint.end() :], hint[1] + separators
-    for separator in separators:
-        if separator in _SEPARATORS and separator in text[:_HEAD_CHARACTERS]:
+    text, hinted = without_hint(text)
+    for separator in hinted + _SEPARATORS:
+        if separator in text[:_HEAD_CHARACTERS]:
             sheet = _unwrapped(Sheet(text=text, separator=separator))
             if holds_table(sheet):
                 return [sheet]
@@ -194,4 +187,4 @@ def _field(entry: Entry) -> Field:
 
 
 def is_blank(field: Field) -> bool:
-    return isinstance(field, str) and not field.strip(" \t\r\n\u00a0\u200b\ufeff")
+    return isinstance(field, str) and not field.strip(STRAY)
