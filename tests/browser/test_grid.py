@@ -135,6 +135,20 @@ def test_a_dropped_connection_and_an_expired_login_lose_nothing(visit):
     assert values(page)[:2] == ["111", "222"]
 
 
+def test_escape_goes_back_to_a_figure_that_is_still_waiting_to_be_saved(visit):
+    page = start(visit("distributor11"), 2026, "Transmission")
+    page.context.set_offline(True)
+    enter(page, "rtn.power", "111")
+    enter(page, "rtn.energy", "222")
+    field(page, "rtn.energy").fill("oops")
+    page.keyboard.press("Escape")
+    expect(field(page, "rtn.energy")).to_have_value("222")
+    page.context.set_offline(False)
+    shows(page, SAVED)
+    page.reload()
+    assert values(page)[:2] == ["111", "222"]
+
+
 def test_two_editors_of_one_cell_are_asked_to_choose(visit):
     first, second = start(visit("distributor10"), 2027, "Transmission"), visit("distributor10")
     second.goto(first.url)

@@ -13,8 +13,8 @@ const LONGEST_GAP_MS = 30000;
 export class Autosave {
   /** By address: {text, seen, language, pasted} of each cell that the server does not have. */
   #entries = new Map();
-  /** The addresses among them that are ready to be sent. */
-  #queue = new Set();
+  /** By address: the entry that was last committed, until the server answers. Typing over it does not take it back. */
+  #queue = new Map();
   /** By address: the {seen, text} that the server last reported. */
   #stored;
   #sending = null;
@@ -49,17 +49,22 @@ export class Autosave {
   commit(fields) {
     for (const field of fields) {
       if (this.#entries.has(field.name) && !field.closest("td").dataset.state) {
-        this.#queue.add(field.name);
+        this.#queue.set(field.name, this.#entries.get(field.name));
         showCell(field, "saving");
       }
     }
     return this.flush();
   }
 
-  /** Drop what was typed, and show what the server has. */
+  /** Drop what was typed, and show what the server has or is about to get. */
   revert(field) {
-    const { text } = this.#stored[field.name];
-    if (!this.#entries.has(field.name) || text === null || field.closest("td").dataset.state === "saving") return;
+    const committed = this.#queue.get(field.name);
+    if (committed) {
+      this.#hold(field.name, committed);
+      showText(field, committed.text);
+      return showCell(field, "saving");
+    }
+    if (!this.#entries.has(field.name) || this.#stored[field.name].text === null) return;
     this.#release(field.name);
     this.#showStored(field);
     showCell(field, "");
@@ -78,13 +83,11 @@ export class Autosave {
 
   #hold(address, entry) {
     this.#entries.set(address, entry);
-    this.#queue.delete(address);
     this.unsent.put(address, entry);
   }
 
   #release(address) {
     this.#entries.delete(address);
-    this.#queue.delete(address);
     this.unsent.remove(address);
   }
 
@@ -159,7 +162,7 @@ export class Autosave {
   async #drain() {
     clearTimeout(this.#retryTimer);
     while (this.#queue.size) {
-      const batch = new Map([...this.#queue].map((address) => [address, this.#entries.get(address)]));
+      const batch = new Map(this.#queue);
       const answer = await this.#send(batch);
       if (!answer) return false;
       this.#accept(batch, answer);
@@ -195,6 +198,9 @@ export class Autosave {
   }
 
   #accept(batch, { cells, totals }) {
+    for (const [address, sent] of batch) {
+      if (this.#queue.get(address) === sent) this.#queue.delete(address);
+    }
     for (const [address, { state, message, typed, seen, text }] of Object.entries(cells)) {
       const field = this.#field(address);
       const entry = this.#entries.get(address);
@@ -202,7 +208,7 @@ export class Autosave {
         // Typed since the request left. It builds on our own save, but not on a colleague's.
         if (state === "saved") {
           this.#stored[address] = { seen, text };
-          entry.seen = seen;
+          for (const later of [entry, this.#queue.get(address) ?? entry]) later.seen = seen;
           this.unsent.put(address, entry);
         }
       } else if (state === "wrong" || state === "conflict") {
