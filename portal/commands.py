@@ -71,11 +71,13 @@ def stated_numbers(options: Mapping[str, Any]) -> Convention | None:
 def add_column_argument(parser: CommandParser, names: Sequence[str]) -> None:
     """It gives a list of pairs."""
 
+    known = {name.casefold(): name for name in names}
+
     def name_and_heading(text: str) -> tuple[str, str]:
         name, _, heading = (part.strip() for part in text.partition("="))
-        if name.casefold() not in names or not heading:
+        if name.casefold() not in known or not heading:
             raise ArgumentTypeError(f"write NAME=HEADING, where NAME is one of {', '.join(names)}")
-        return name.casefold(), heading
+        return known[name.casefold()], heading
 
     parser.add_argument(
         "--column",

@@ -43,6 +43,12 @@ def stream_encoding(file: IO[bytes]) -> str:
     return encoding
 
 
+def wide_encoding(start: bytes) -> str | None:
+    """UTF-16 or UTF-32, in which a line feed is more than its one byte."""
+    encoding = _candidates(start)[0]
+    return None if encoding.startswith("utf-8") else encoding
+
+
 def _candidates(content: bytes) -> list[str]:
     for mark, encoding in _MARKS:
         if content.startswith(mark):

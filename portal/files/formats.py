@@ -14,10 +14,18 @@ def is_zip(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 
+def is_gzip(content: bytes) -> bool:
+    return content.startswith(b"\x1f\x8b")
+
+
+def is_compound_file(content: bytes) -> bool:
+    return content.startswith(_COMPOUND_FILE)
+
+
 def is_old_excel(content: bytes) -> bool:
     """An encrypted .xlsx, and any old Office file, is the same kind of container with other streams."""
     streams = (f"{name}\0".encode("utf-16-le") for name in ("Workbook", "Book"))
-    return content.startswith(_COMPOUND_FILE) and any(name in content for name in streams)
+    return is_compound_file(content) and any(name in content for name in streams)
 
 
 def is_workbook(content: bytes) -> bool:
@@ -39,7 +47,7 @@ def refuse_unreadable(content: bytes) -> None:
     """Name the formats that people send by mistake, and say what to do."""
     if not content.strip():
         raise BadInput.because(Text("The file is empty."))
-    if content.startswith(_COMPOUND_FILE):
+    if is_compound_file(content):
         if "EncryptedPackage".encode("utf-16-le") in content:
             raise BadInput.because(NEEDS_PASSWORD)
         raise BadInput.because(

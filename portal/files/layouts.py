@@ -110,6 +110,10 @@ class Layout:
         setting = self.settings.get(name)
         return setting.value if setting and setting.is_chosen else ""
 
+    @property
+    def has_questions(self) -> bool:
+        return any(each.sureness is Sureness.ASKED for each in self.settings.values())
+
     def refusal(self, problems: Iterable[Problem]) -> "Unread":
         return Unread(problems, self)
 

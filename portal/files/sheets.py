@@ -131,13 +131,18 @@ def open_sheets(content: bytes, holds_table: Callable[[Sheet], bool]) -> list[Sh
     if text.count('"') % 2:
         line = next(at for at, each in enumerate(text.splitlines()) if each.count('"') % 2)
         raise BadInput.because(OPEN_QUOTE, Text("line {line}", line=line + 1))
+    sheet = separated(text, holds_table)
+    return [sheet] if sheet else []
+
+
+def separated(text: str, holds_table: Callable[[Sheet], bool]) -> Sheet | None:
     text, hinted = without_hint(text)
     for separator in hinted + _SEPARATORS:
         if separator in text[:_HEAD_CHARACTERS]:
             sheet = _unwrapped(Sheet(text=text, separator=separator))
             if holds_table(sheet):
-                return [sheet]
-    return []
+                return sheet
+    return None
 
 
 def _unwrapped(sheet: Sheet) -> Sheet:
@@ -163,9 +168,13 @@ def rows_of(lines: Iterable[Line]) -> list[Row]:
                 Text("The file has more than {limit} rows.", limit=Decimal(MOST_ROWS))
             )
         rows += [[]] * (line.number - 1 - len(rows))
-        width = min(max(line.entries), MOST_COLUMNS)
-        rows.append([_field(line.entries.get(at + 1, "")) for at in range(width)])
+        rows.append(row_of(line))
     return rows
+
+
+def row_of(line: Line) -> Row:
+    width = min(max(line.entries), MOST_COLUMNS)
+    return [_field(line.entries.get(at + 1, "")) for at in range(width)]
 
 
 def _field(entry: Entry) -> Field:

@@ -17,7 +17,7 @@ _SPACES = re.compile(r"[\s'’ʼ]")
 _INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\ufeff]")
 _SIGNED = re.compile(r"(?P<sign>[+\-−–]?) *(?P<digits>.*)", re.DOTALL)
 _SCIENTIFIC = re.compile(r"[+-]?[0-9]+([.,][0-9]+)?e[+-]?(?P<power>[0-9]+)", re.IGNORECASE)
-_FLAG_WORDS = {
+FLAG_WORDS = {
     **dict.fromkeys(["sì", "si", "si'", "s", "yes", "y", "vero", "true"], Decimal(1)),
     **dict.fromkeys(["no", "n", "falso", "false"], Decimal(0)),
 }
@@ -127,8 +127,8 @@ def parse_cell(text: str, column: Column, convention: Convention | None) -> Deci
     text = tidy(text)
     if not text:
         return None
-    if column.is_flag and text.casefold() in _FLAG_WORDS:
-        return _FLAG_WORDS[text.casefold()]
+    if column.is_flag and text.casefold() in FLAG_WORDS:
+        return FLAG_WORDS[text.casefold()]
     if column.is_flag and not readings(text):
         raise Refused(Text("Only 1 (yes) or 0 (no) is allowed."))
     # Excel's accounting format shows zero as a dash, and copies it so.
