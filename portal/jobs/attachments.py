@@ -3,7 +3,7 @@ and in pieces, so that neither side holds a whole file in memory."""
 
 import hashlib
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from tempfile import TemporaryFile
 from typing import IO
@@ -23,6 +23,14 @@ def attach(job: Job, name: str, file: IO[bytes]) -> Attachment:
     attachment.sha256 = digest.hexdigest()
     attachment.save()
     return attachment
+
+
+def attach_for_now(job: Job, files: Iterable[tuple[str, IO[bytes]]]) -> None:
+    """Files that must not outlast the job, however it ends."""
+    job.keeps_files = False
+    job.save(update_fields=["keeps_files"])
+    for name, file in files:
+        attach(job, name, file)
 
 
 @contextmanager

@@ -38,6 +38,8 @@ class Job(models.Model):
     attempts = models.PositiveIntegerField(default=0)
     attempts_allowed = models.PositiveIntegerField(default=3)
     stored_error = models.JSONField(null=True)
+    # Otherwise they are deleted when it ends, and it cannot be tried again after that.
+    keeps_files = models.BooleanField(default=True, db_default=True)
     created_at = models.DateTimeField(default=timezone.now)
     # When it was last sent to the broker, or last heard of from its worker.
     touched_at = models.DateTimeField(default=timezone.now)

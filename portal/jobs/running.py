@@ -37,18 +37,25 @@ class Run:
         """Write the outcome in here: it is stored together with the job's end, or not at all."""
         with transaction.atomic():
             self._update(state=Job.State.DONE, finished_at=timezone.now(), stored_error=None)
+            self._drop_files()
             yield
 
     def fail(self, error: Text, *, for_good: bool) -> None:
         """Stop the job, or leave it for the sweeper to send again."""
         if for_good or self.job.attempts >= self.job.attempts_allowed:
-            self._row().update(
-                state=Job.State.FAILED, stored_error=error.to_json(), finished_at=timezone.now()
-            )
+            with transaction.atomic():
+                if self._row().update(
+                    state=Job.State.FAILED, stored_error=error.to_json(), finished_at=timezone.now()
+                ):
+                    self._drop_files()
         else:
             self._row().update(
                 state=Job.State.QUEUED, stored_error=error.to_json(), touched_at=timezone.now()
             )
+
+    def _drop_files(self) -> None:
+        if not self.job.keeps_files:
+            self.job.attachments.all().delete()
 
     def _row(self) -> QuerySet[Job]:
         return Job.objects.filter(

@@ -35,6 +35,8 @@ def enqueue(kind: str, *, user: User | None, company: Company | None, **argument
 
 @transaction.atomic
 def retry(job: Job, user: User) -> None:
+    if not job.keeps_files:
+        raise Refused(Text("Its files were deleted when it ended. Upload them again."))
     failed = Job.objects.filter(pk=job.pk, state=Job.State.FAILED)
     if not failed.update(
         state=Job.State.QUEUED,
