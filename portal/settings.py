@@ -49,6 +49,7 @@ INSTALLED_APPS = [
     "portal.operations",
     "portal.tables",
     "equalization.advances",
+    "equalization.billing",
     "equalization.campaign",
     "equalization.deadlines",
     "equalization.grids",

@@ -28,7 +28,7 @@ from portal.tables.parsing import Convention, parse_cell
 from portal.tables.reading import read_tables
 from portal.tables.stamp import Stamp
 from portal.tables.template import template_workbook
-from tests.support import cases, offers
+from tests.support import billing, cases, offers
 from tests.support.programs import ROOT
 
 SCHEMA, STAMP = period_of(2024).declaration, Stamp("declaration", 2024, "00000019992")
@@ -92,6 +92,12 @@ def curve(content):
         storable(error)
 
 
+def extract(content):
+    volumes = billing.read(content)
+    assert "\\u0000" not in json.dumps(volumes.tally.to_json()).replace("\\\\", "")
+    storable(*volumes.problems, *volumes.remarks, *volumes.left_out)
+
+
 def case(content):
     with suppress(BadInput):
         read = Case.from_bytes(content)
@@ -148,6 +154,11 @@ TARGETS = {
             (ROOT / "tests/portal/files" / f"curve-{name}").read_bytes()[:4000]
             for name in ("sii-pdo2g.xml", "unareti.csv", "portale-consumi.csv")
         ),
+    ],
+    extract: lambda: [
+        (billing.CASES / "2024.csv").read_bytes()[:300].rpartition(b"\n")[0],
+        b"POD;Tariffa;Dal;Al;kW;kWh\nIT999E00000001;TD;1/1/24;31/12/24;3;1.200,5\nTotale;;;;;1.200,5",
+        b"Anno;Mese;Classe;Punti;kW;kWh\n2024;1;TD;3;9;12,5\n2024;feb;D2;3;9;12\n",
     ],
     wheeling_case: lambda: [(ROOT / "tests/equalization/wheeling/cases/surplus.json").read_bytes()],
     network: lambda: [

@@ -1,0 +1,1 @@
+"""Filling a declaration's volumes from the billing system's extract."""
