@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
-from portal.exact import decimals_of
+from portal.exact import Number, decimals_of
 from portal.formulas.notation import Numbers, Symbols
 from portal.formulas.terms import Figure, Input, Op, Term, operands_in_force, walk
 from portal.text import Text
@@ -13,12 +13,21 @@ _DECIMALS_SHOWN = {Unit.EURO: 2, Unit.KWH: 2}
 
 
 @dataclass(frozen=True)
+class Breakdown:
+    """How an input was itself worked out."""
+
+    rule: Text
+    parts: tuple[tuple[Text, Number], ...]
+
+
+@dataclass(frozen=True)
 class Origin:
     """Where an input was entered."""
 
     label: Text
     source: str
     url: str = ""
+    breakdown: Breakdown | None = None
 
 
 @dataclass(frozen=True)
@@ -34,6 +43,7 @@ class Step:
     unrounded: str = ""
     parts: tuple["Step", ...] = ()
     zero_lines: int = 0
+    breakdown: Breakdown | None = None
 
 
 def explain(
@@ -45,7 +55,13 @@ def explain(
     if isinstance(term, Input):
         origin = origin_of(term.address)
         return Step(
-            term.symbol, origin.label, _shown(term), term.unit.label, origin.source, origin.url
+            term.symbol,
+            origin.label,
+            _shown(term),
+            term.unit.label,
+            origin.source,
+            origin.url,
+            breakdown=origin.breakdown,
         )
 
     def part_step(part: Figure | Input) -> Step:

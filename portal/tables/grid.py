@@ -8,7 +8,7 @@ from fractions import Fraction
 from portal.tables.definitions import Cell, Column, Row, Section, Table, Values
 from portal.tables.entry import Unsaved
 from portal.tables.services import as_text
-from portal.tables.workspace import Remark, Workspace
+from portal.tables.workspace import Provenance, Remark, Workspace
 from portal.text import Text
 
 
@@ -23,6 +23,7 @@ class GridCell:
     url: str
     comments: int
     gross: str
+    provenance: Provenance | None = None
 
     @property
     def state(self) -> str:
@@ -126,6 +127,7 @@ def grids(
             workspace.cell_url(address),
             workspace.comment_counts[address],
             gross,
+            workspace.provenance(address),
         )
 
     def grid(table: Table) -> Grid:

@@ -14,7 +14,7 @@ from django.urls import reverse
 
 from portal.companies.models import Role, User
 from portal.files.layouts import Choices
-from portal.formulas.explanation import Origin
+from portal.formulas.explanation import Breakdown, Origin
 from portal.tables.checks import Finding
 from portal.tables.definitions import Schema, Section, Table, Values
 from portal.tables.diff import Difference, differences
@@ -58,6 +58,16 @@ class Remark:
     attachments: Sequence[Attachment] = ()
 
 
+@dataclass(frozen=True)
+class Provenance:
+    """Of a cell that was worked out from other data."""
+
+    note: Text
+    breakdown: Breakdown
+    # Otherwise it was changed afterwards.
+    holds: bool
+
+
 class Workspace(ABC):
     namespace: ClassVar[str]
     # The template that the shared pages extend.
@@ -92,6 +102,9 @@ class Workspace(ABC):
     @abstractmethod
     def user_is_editor(self) -> bool:
         """Whether this user fills such documents in, as opposed to reading them."""
+
+    def provenance(self, address: str) -> Provenance | None:
+        return None
 
     def find_last_year(self) -> Version | None:
         """The version whose values stand under each cell, for comparison."""

@@ -82,6 +82,7 @@ class CellView(WorkspaceView[Workspace]):
             cell=cell,
             grid_url=workspace.origin(cell.address).url,
             value=shown(cell.column, workspace.version.values, cell.address),
+            provenance=workspace.provenance(cell.address),
             remarks=[
                 remark for remark in workspace.remarks if cell.address in remark.finding.cells
             ],
