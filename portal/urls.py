@@ -21,6 +21,7 @@ urlpatterns = [
     path("grids/", include("equalization.grids.urls")),
     path("wheeling/", include("equalization.wheeling.urls")),
     path("wheeling-parameters/", include("equalization.wheeling.parameters")),
+    path("demonstration/", include("equalization.demonstration.urls")),
     path("notices/", NoticesView.as_view(), name="notices"),
     path("offers/", include("offers.urls")),
     path("offer-parameters/", include("offers.parameters.urls")),

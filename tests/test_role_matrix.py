@@ -12,7 +12,9 @@ from django.utils import timezone
 
 from equalization.advances import importing
 from equalization.advances.workspace import AdvanceWorkspace
+from equalization.billing import services as billing
 from equalization.campaign.services import Action, start_batch
+from equalization.declarations.revenue import RevenueWorkspace
 from equalization.losses import filling
 from equalization.losses.workspace import LossWorkspace
 from equalization.tariffs import services as tariffs
@@ -77,6 +79,12 @@ MATRIX = [
     ("declarations:cell", "submitted rtn.power", STAFF | ANALYST, STAFF | ANALYST),
     ("declarations:files", "draft", STAFF, STAFF),
     ("declarations:files", "submitted", STAFF | ANALYST, STAFF),
+    ("declarations:billing", "draft", STAFF, STAFF),
+    ("declarations:billing", "submitted", NOBODY, NOBODY),
+    ("declarations:billing", "loss_draft", NOBODY, NOBODY),
+    ("declarations:extract", "draft extract", STAFF, STAFF),
+    ("declarations:extract", "others_submitted extract", NOBODY, NOBODY),
+    ("sample-extract", "draft", NOBODY, NOBODY),
     ("declarations:template", "draft", STAFF, NOBODY),
     ("declarations:template", "submitted", STAFF | ANALYST, NOBODY),
     ("declarations:preview", "draft upload", STAFF, STAFF),
@@ -368,6 +376,7 @@ def objects(world):
         result=submission.result_id,
         job=submission.job_id,
         draft=draft.pk,
+        extract=billing.receive(RevenueWorkspace(draft, world.clerk), []).pk,
         others_submitted=world.submit(world.draft(company=world.other_company)).pk,
         own_tariffs=own_tariffs.pk,
         national_tariffs=submission.result.tariffs.publications[0].pk,

@@ -15,8 +15,10 @@ from django_otp.oath import totp
 
 from equalization.advances import importing
 from equalization.advances.estimates import estimate
+from equalization.billing import services as extracts
 from equalization.declarations import services as declarations
 from equalization.declarations.models import Submission
+from equalization.declarations.revenue import RevenueWorkspace
 from equalization.grids.models import Study
 from equalization.ledger.models import Entry
 from equalization.losses import filling
@@ -27,7 +29,7 @@ from portal.companies.models import User
 from portal.jobs.models import Job
 from portal.tables.models import Upload, Version
 from tests.offers.test_portal import typed as typed_offer
-from tests.support import curves, grids, losses, offers, wheeling
+from tests.support import billing, curves, grids, losses, offers, wheeling
 from tests.support.pages import field_value
 from tests.support.world import PASSWORD, fill, run_jobs
 from tests.test_role_matrix import MATRIX, objects  # noqa: F401
@@ -184,6 +186,18 @@ def forms(world, ids):
     yield "declarations:discard", "clerk", [correction.pk], {}
     world.publish({"ctr.power": "310"})
     yield "review:revise", "analyst", [ids.submitted], {"reason": "New rate"}
+
+    rows = billing.table(billing.whole_year().replace("2024", "2025"))
+    yield "declarations:billing", "clerk", [ids.draft], {"extract": file("a.csv", rows)}
+    billed = RevenueWorkspace(Version.objects.get(pk=ids.draft), world.clerk)
+    extract = extracts.receive(billed, [("a.csv", file("a.csv", rows))])
+    run_jobs()
+    extract.refresh_from_db()
+    seen = {
+        "revision": billed.version.revision,
+        "fingerprint": extracts.Preview(billed, extract).fingerprint,
+    }
+    yield "declarations:extract", "clerk", [ids.draft, extract.pk], seen
 
     yield "losses:parameters", "analyst", [2018], {}
     yield "losses:grant", "analyst", [2018, ids.company], {}

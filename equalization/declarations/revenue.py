@@ -6,6 +6,7 @@ from typing import Any
 
 from django.urls import reverse
 
+from equalization.billing.provenance import BilledWorkspace
 from equalization.declarations.kinds import Kind
 from equalization.declarations.models import DECLARATION
 from equalization.declarations.records import ALLOWED_REVENUE, DEDUCTION_STARTED, Records
@@ -24,7 +25,11 @@ from portal.tables.publishing import latest_publications
 from portal.text import Text
 
 
-class RevenueWorkspace(DeclarationWorkspace):
+class RevenueWorkspace(BilledWorkspace, DeclarationWorkspace):
+    own_steps = "billing/steps.html"
+    own_start = "billing/start.html"
+    own_sources = "billing/provenance.html"
+
     @property
     def schema(self) -> Schema:
         return period_of(self.dossier.year).declaration

@@ -1,5 +1,6 @@
 from django.urls import path
 
+from equalization.billing import views as billing
 from equalization.declarations.views import filing, results
 from equalization.declarations.workspace import DeclarationWorkspace
 from portal.tables.urls import workspace_urls
@@ -32,5 +33,15 @@ urlpatterns = [
     path("<int:pk>/receipt.pdf", results.ReceiptView.as_view(), name="receipt"),
     path("<int:pk>/correct/", filing.CorrectView.as_view(), name="correct"),
     path("<int:pk>/discard/", filing.DropCorrectionView.as_view(), name="discard"),
+    path(
+        "<int:pk>/billing/",
+        billing.UploadView.as_view(workspace_class=DeclarationWorkspace),
+        name="billing",
+    ),
+    path(
+        "<int:pk>/billing/<int:extract>/",
+        billing.PreviewView.as_view(workspace_class=DeclarationWorkspace),
+        name="extract",
+    ),
     *workspace_urls(DeclarationWorkspace),
 ]

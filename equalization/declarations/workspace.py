@@ -23,8 +23,8 @@ class DeclarationWorkspace(Workspace):
     namespace = "declarations"
     frame = "declarations/frame.html"
     aside = "declarations/estimate.html"
-    # Templates that a kind adds: to the side menu, to the top of a draft, and to a result.
-    own_steps = own_start = own_result = ""
+    # Templates that a kind adds: to the side menu, to the top of a draft, to a result, and to a review.
+    own_steps = own_start = own_result = own_sources = ""
     roles = (Role.DISTRIBUTOR, Role.ANALYST)
 
     @classmethod

@@ -24,6 +24,7 @@ MUST_REACH = {
         "declarations:close",
         "declarations:cell",
         "declarations:files",
+        "declarations:billing",
         "declarations:result",
         "password",
         "access:second-factor",
