@@ -33,8 +33,8 @@ class ClassesForm(forms.Form):
         self.volumes = volumes
         self._codes = {
             f"code{at}": code
-            for at, code in enumerate(volumes.tally.codes)
-            if code and (code in volumes.unknown or not volumes.unknown)
+            for at, code in enumerate(volumes.tally.written_codes)
+            if code in volumes.unknown or not volumes.unknown
         }
         choices = [
             ("", "—"),

@@ -7,8 +7,16 @@ from functools import cached_property
 from django.db.models import BinaryField, F
 from django.db.models.functions import Substr
 
-from equalization.billing.extracts.summary import OPENING, Months, Summary
+from equalization.billing.extracts.summary import (
+    DECIMALS,
+    OPENING,
+    Months,
+    Summary,
+    looks_like_a_summary,
+)
 from equalization.rules.classes import MONTH_ROWS
+from portal.errors import Problem
+from portal.exact import round_half_away
 from portal.files.layouts import Choices
 from portal.formulas.explanation import Breakdown, Origin
 from portal.tables.definitions import Cell
@@ -91,7 +99,15 @@ class BilledWorkspace(Workspace):
     ) -> Reading:
         """An extract takes the place of the last one, or a code that moved class would count twice."""
         reading = super().read(content, convention, choices)
-        if self.extract and reading.values and Summary.from_csv(content):
+        if not looks_like_a_summary(content):
+            return reading
+        reading.layout = None  # It has nothing to choose.
+        if Summary.from_csv(content) is None:
+            cause = Text(
+                "This file of read_billing has been changed or saved again. Upload it as the command wrote it."
+            )
+            return Reading(problems=[Problem("", cause)])
+        if self.extract and reading.values:
             earlier: dict[str, Decimal | None] = {
                 cell.address: None for cell in self.extract.computed
             }
@@ -117,4 +133,5 @@ def _breakdown(cell: Cell, months: Months) -> Breakdown:
             days=months.divisor,
         )
     parts = [(row.label, each) for row, each in zip(MONTH_ROWS, months.months, strict=True)]
-    return Breakdown(rule, (*parts, (Text("Total"), sum(months.months, Decimal(0)))))
+    parts.append((Text("Total"), sum(months.months, Decimal(0))))
+    return Breakdown(rule, tuple((label, round_half_away(each, DECIMALS)) for label, each in parts))

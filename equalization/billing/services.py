@@ -8,10 +8,11 @@ from typing import IO
 
 from django.db import transaction
 
+from equalization.billing.extracts.privacy import file_name
 from equalization.billing.extracts.volumes import Volumes
 from equalization.billing.models import Extract
 from equalization.billing.provenance import BilledWorkspace
-from portal.errors import Refused
+from portal.errors import Refused, excerpt
 from portal.jobs import attachments
 from portal.jobs.services import enqueue
 from portal.layouts.curves import ByHeading, remember_choices
@@ -43,6 +44,15 @@ def receive(
     """What was said of the extract that it replaces still holds."""
     version, company = workspace.version, workspace.dossier.company
     tables.lock_draft(version)
+    if instead_of and instead_of.tally:
+        given = {file_name(name) for name, _ in files}
+        if missing := [each.name for each in instead_of.tally.files if each.name not in given]:
+            raise Refused(
+                Text(
+                    "Choose all the files again. These are missing: {names}.",
+                    names=excerpt(", ".join(missing), 300),
+                )
+            )
     known = remembered(company)
     classes = known.pop(_CLASSES, {})
     before = instead_of.job.arguments if instead_of else {}
@@ -101,10 +111,10 @@ class Preview:
         return uploads.Preview(self.workspace, Upload(content=self.content), None)
 
     @property
-    def findings(self) -> list[Finding]:
+    def findings(self) -> list[tuple[Cell, Finding]]:
         """Not those on the sections that are still to be filled in."""
-        own = {cell.address for cell in self.workspace.billed_cells}
-        return [each for each in self.of_the_table.findings if each.cells[0] in own]
+        own = set(self.workspace.billed_cells)
+        return [(cell, each) for cell, each in self.of_the_table.placed_findings if cell in own]
 
     @property
     def kept(self) -> list[Cell]:

@@ -2,9 +2,13 @@ import shutil
 import time
 import traceback
 from contextlib import suppress
+from datetime import timedelta
 from functools import partial
 from pathlib import Path
 from tempfile import gettempdir
+
+from django.db.models import Q
+from django.utils import timezone
 
 from equalization.billing.models import Extract
 from equalization.billing.services import LARGEST_UNPACKED_MB, READ_EXTRACT
@@ -61,11 +65,15 @@ def read(attempt: Run, numbers: str, chosen: ByHeading, remembered: ByHeading) -
         extract.update(stored_tally=tally.to_json())
 
 
-@handles("billing.clear_scratch", daily=True)
-def clear_scratch(attempt: Run) -> None:
+@handles("billing.clean_up", daily=True)
+def clean_up(attempt: Run) -> None:
+    """A preview's codes may be customers' names, if the wrong column was chosen."""
     _remove_abandoned_rows()
+    is_left = Q(version__frozen_at__isnull=False) | Q(
+        job__created_at__lt=timezone.now() - timedelta(weeks=1)
+    )
     with attempt.finishing():
-        pass
+        Extract.objects.filter(is_left, upload=None).delete()
 
 
 def _remove_abandoned_rows() -> None:

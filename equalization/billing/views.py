@@ -100,7 +100,20 @@ class PreviewView(DraftView):
             for layout, each in layouts
         ]
 
+    def to_the_upload(self) -> HttpResponse:
+        messages.warning(
+            self.request,
+            _("That preview is gone: a later upload took its place, or it was left for a week."),
+        )
+        return redirect(self.workspace.url("billing"))
+
+    @property
+    def is_gone(self) -> bool:
+        return not self.workspace.version.extracts.filter(pk=self.kwargs["extract"]).exists()
+
     def get(self, request: HttpRequest, **kwargs: int) -> HttpResponse:
+        if self.is_gone:
+            return self.to_the_upload()
         if self.extract.tally is None:
             return self.page("billing/waiting.html", job=self.extract.job)
         volumes = self.preview.volumes
@@ -117,6 +130,8 @@ class PreviewView(DraftView):
         )
 
     def post(self, request: HttpRequest, **kwargs: int) -> HttpResponse:
+        if self.is_gone:
+            return self.to_the_upload()
         try:
             if "heading" in request.POST:
                 return self.read_again()

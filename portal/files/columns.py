@@ -178,14 +178,19 @@ class Table:
     """The columns under a heading. Roles are given one after another, and each column gets one."""
 
     def __init__(
-        self, kind: Text, heading: Heading, columns: Sequence[Row], choices: Choices
+        self,
+        kind: Text,
+        heading: Heading,
+        columns: Sequence[Row],
+        choices: Choices,
+        most_shown: int = _COLUMNS_SHOWN,
     ) -> None:
         self.heading = heading
         self.columns = [
             Column(index, text or "", values or [""] * len(columns[0]))
             for index, (text, values) in enumerate(zip_longest(heading.texts, columns))
         ]
-        shown = [each for each in self.columns if each.heading or each.sample][:_COLUMNS_SHOWN]
+        shown = [each for each in self.columns if each.heading or each.sample][:most_shown]
         self.layout = Layout(
             heading.signature,
             kind,

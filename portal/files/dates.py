@@ -13,7 +13,8 @@ _MONTH_AND_YEAR = [
     re.compile(rf"(?P<year>(19|20)\d\d)[-/._ m]*{_MONTH}"),
     re.compile(rf"{_MONTH}[-/._ ]*(?P<year>(19|20)\d\d)"),
     re.compile(r"(?P<month>[a-z]{3,9})[-/.' ]*(?P<year>\d\d)"),
-    re.compile(rf"{_MONTH}(?P<year>)"),
+    re.compile(r"(?P<month>\d\d?)[/ ](?P<year>\d\d)"),
+    re.compile(rf"(\d\d?[-. ]+(?=[a-z]))?{_MONTH} ?(?P<year>(20)?\d\d(?<= \d\d)|20\d\d|)"),
 ]
 _TWO_NUMBERS = re.compile(r"^(\s*)(\d\d?)([-/.])(\d\d?)(?=[-/.])")
 _EXCEL_SERIAL = re.compile(r"([3-6]\d{4})([.,]\d+)?")

@@ -12,7 +12,7 @@ from portal.files.layouts import Answers
 from portal.layouts.models import choices_of, remember
 from portal.tables import services
 from portal.tables.checks import Finding
-from portal.tables.definitions import Values
+from portal.tables.definitions import Cell, Values
 from portal.tables.diff import Difference, differences
 from portal.tables.models import Upload
 from portal.tables.parsing import Convention
@@ -51,6 +51,11 @@ class Preview:
     def findings(self) -> list[Finding]:
         """What the checks would say afterwards."""
         return self.workspace.check(self._outcome)
+
+    @property
+    def placed_findings(self) -> list[tuple[Cell, Finding]]:
+        cells = self.workspace.full_schema.cells
+        return [(cells[finding.cells[0]], finding) for finding in self.findings]
 
 
 @transaction.atomic

@@ -14,8 +14,8 @@ from typing import IO, cast
 from zipfile import BadZipFile, ZipFile
 
 from equalization.billing.extracts.chunks import chunks_of, count_lines
-from equalization.billing.extracts.privacy import without_codes
-from portal.errors import BadInput, excerpt
+from equalization.billing.extracts.privacy import file_name, without_codes
+from portal.errors import BadInput
 from portal.files.archives import DAMAGED, open_archive
 from portal.files.decoding import wide_encoding
 from portal.files.delimited import without_hint
@@ -82,7 +82,7 @@ class Unpacker:
         self._unpacked = 0
 
     def parts(self, name: str, file: IO[bytes], depth: int = 0) -> Iterator[Part]:
-        label = excerpt(without_codes(name), 120)
+        label = file_name(name)
         with _damage_named():
             start = file.read(_HEAD_BYTES)
             file.seek(0)
@@ -113,7 +113,7 @@ class Unpacker:
             inner = f"{name}/{member.filename}"
             with archive.open(member) as file:
                 if _is_no_table(file.read(_HEAD_BYTES)):
-                    yield Part(Text.verbatim(without_codes(inner)), None, iter(()), True)
+                    yield Part(Text.verbatim(file_name(inner)), None, iter(()), True)
                     continue
                 file.seek(0)
                 for part in self.parts(inner, file, depth + 1):

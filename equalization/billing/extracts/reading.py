@@ -18,18 +18,18 @@ from equalization.billing.extracts.columns import NoExtract, find_columns, headi
 from equalization.billing.extracts.engine import WORKERS, Engine, connect
 from equalization.billing.extracts.neighbours import find_neighbours
 from equalization.billing.extracts.parts import MOST_PARTS, Part, TooLarge, Unpacker
-from equalization.billing.extracts.privacy import without_codes
+from equalization.billing.extracts.privacy import file_name
 from equalization.billing.extracts.records import Records
 from equalization.billing.extracts.scanning import TABLES, Scan
 from equalization.billing.extracts.tally import Fault, FileRead, Heading, Tally
-from portal.errors import BadInput, Problem, excerpt
+from portal.errors import BadInput, Problem
 from portal.files.layouts import Choices, Layout, Unread
 from portal.text import Text
 
 STEPS, _STEPS_OF_SCANNING = 100, 85
 _MOST_HEADINGS = 10
 _NO_TABLE = Text(
-    "No rows of an extract were found: they need a tariff class, a period, power and energy."
+    "No rows of an extract were found: they need a tariff class, a period, and power and energy as plain numbers."
 )
 
 
@@ -102,7 +102,7 @@ class _Reader:
         size, before = sum(each.size for each in sources) or 1, 0
         digests = []
         for source in sources:
-            name = excerpt(without_codes(source.name), 80)
+            name = file_name(source.name)
             place, known = Text.verbatim(name), len(self._layouts)
             with source.open() as file:
                 self.tally.files.append(FileRead(name, ""))

@@ -19,8 +19,9 @@ from equalization.billing.extracts.roles import (
     TO,
 )
 from equalization.billing.extracts.scanning import NO_POD, TOO_LONG, Scan
-from equalization.billing.extracts.tally import MOST_FAULTS, Fault, Tally
+from equalization.billing.extracts.tally import MOST_FAULTS, SLIPPED, Fault, Tally
 from portal.errors import BadInput, Problem, Refused
+from portal.files.columns import Role, words_of
 from portal.files.delimited import TOO_MANY_FIELDS
 from portal.tables.conventions import Numbers, stated_in
 from portal.tables.parsing import Convention, is_ambiguous
@@ -56,8 +57,13 @@ class Records:
             LEFT JOIN codes ON codes.text = groups.code
             JOIN spans AS opening ON opening.part = groups.part AND opening.text = opens
             JOIN spans AS closing ON closing.part = groups.part AND closing.text = closes
-            JOIN flags AS own ON own.text = own_use
-            JOIN flags AS adjusting ON adjusting.text = adjustment;
+            JOIN own_flags AS own ON own.part = groups.part AND own.text = own_use
+            JOIN adjustment_flags AS adjusting ON adjusting.part = groups.part AND adjusting.text = adjustment;
+
+            -- What stands only in rows that have slipped is no code, and may be a customer's name.
+            UPDATE records SET code = '{SLIPPED}' WHERE code != '' AND code NOT IN (
+                SELECT code FROM records WHERE code IS NOT NULL AND mark IS DISTINCT FROM '{TOO_LONG}'
+                    AND (first_day IS NOT NULL OR NOT regexp_matches(opens, '[A-Za-z]')));
 
             CREATE VIEW amounts AS
             SELECT records.*, position, quantity, power_of_ten, may_be_blank, example,
@@ -116,9 +122,13 @@ class Records:
                 self.scans[0].columns.words[CLASS].name,
             )
         create(engine, "codes", {"text": "VARCHAR", "code": "VARCHAR"}, codes.items())
-        marks = self._different("SELECT DISTINCT unnest([own_use, adjustment]) FROM groups")
-        flags = [(text, words.flag_of(str(text))) for (text,) in marks]
-        create(engine, "flags", {"text": "VARCHAR", "is_set": "BOOLEAN"}, flags)
+        for name, role in (("own_flags", OWN_USE), ("adjustment_flags", ADJUSTMENT)):
+            create(
+                engine,
+                name,
+                {"part": "INTEGER", "text": "VARCHAR", "is_set": "BOOLEAN"},
+                self._flags(role),
+            )
         types = {
             "part": "INTEGER",
             "text": "VARCHAR",
@@ -126,6 +136,16 @@ class Records:
             "last_day": "INTEGER",
         }
         create(engine, "spans", types, self._spans())
+
+    def _flags(self, role: Role) -> Iterator[tuple[object, ...]]:
+        with_names = {scan.number for scan in self.scans if scan.columns.holds_names(role)}
+        for part, text in self._different(f"SELECT DISTINCT part, {role.name} FROM groups"):
+            is_named = bool(role.words.search(words_of(str(text))))
+            yield (
+                part,
+                text,
+                is_named if is_named or part in with_names else words.flag_of(str(text)),
+            )
 
     def _spans(self) -> Iterator[tuple[object, ...]]:
         texts = defaultdict(list)

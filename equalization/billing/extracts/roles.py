@@ -44,7 +44,7 @@ def is_plainly_a_month(field: Field) -> bool:
 
 
 def _is_flag(field: Field) -> bool:
-    return flag_of(str(field)) is not None
+    return field in (0, 1) or flag_of(str(field)) is not None
 
 
 def _is_amount(field: Field) -> bool:
@@ -65,8 +65,18 @@ CLASS = Role(
     _is_code,
     is_class,
 )
-FROM = Role("from", Text("First day"), vocabulary("from,dal,da,inizi*,start,begin*,first"), is_date)
-TO = Role("to", Text("Last day"), vocabulary("to,al,a,fine,finale,end,until,last"), is_date)
+FROM = Role(
+    "from",
+    Text("First day"),
+    vocabulary("from,dal,da,inizi*,datainizio,dtinizio,start,begin*,first"),
+    is_date,
+)
+TO = Role(
+    "to",
+    Text("Last day"),
+    vocabulary("to,al,a,fine,finale,datafine,dtfine,end,until,last"),
+    is_date,
+)
 MONTH = Role(
     "month",
     Text("Month"),
@@ -77,26 +87,28 @@ MONTH = Role(
 YEAR = Role(
     "year",
     Text("Year of the month"),
-    vocabulary("anno,year,esercizio"),
-    lambda field: re.fullmatch(r"20[0-9]{2}", str(field).strip()),
+    vocabulary("anno,aa,aaaa,year,esercizio"),
+    lambda field: re.fullmatch(r"(20)?[0-9]{2}", str(field).strip()),
 )
 POINTS = Role(
     "points",
     Text("Number of points"),
-    vocabulary("points,punti,utenze,clienti,customers,pods,n pod,nr pod,num pod,numero pod"),
+    vocabulary("points,punti,utenze,clienti,customers,utenti,forniture,pod,pods"),
     _is_amount,
 )
-POWER = Role("kw", Text("Committed power"), vocabulary("kw,mw,pot,potenz*,power"), _is_amount)
+POWER = Role(
+    "kw", Text("Committed power"), vocabulary("kw,mw,pot,potimp*,potenz*,power"), _is_amount
+)
 ENERGY = Role(
     "kwh",
     Text("Energy withdrawn"),
-    vocabulary("kwh,mwh,gwh,wh,energ*,consum*,attiva,ea,preliev*"),
+    vocabulary("kwh,mwh,gwh,wh,energ*,consum*,attiva,ea,eaf,kwhf,preliev*"),
     _is_amount,
 )
 OWN_USE = Role(
     "own_use",
     Text("Own use"),
-    vocabulary("own use,ownuse,usi propri,uso proprio,usipropri"),
+    vocabulary("own use,ownuse,u p,usi prop*,uso prop*,consumi propri,*usipropri,*usoproprio"),
     _is_flag,
 )
 ADJUSTMENT = Role(
@@ -112,19 +124,22 @@ LIKELY = {
     TO: vocabulary("periodo,period,competenza"),
     MONTH: vocabulary("competenza,consum*"),
     POWER: vocabulary("impegn*,imp,committed,contrattual*,contract*"),
-    ENERGY: vocabulary("fatturat*,billed,total*"),
+    ENERGY: vocabulary("kwh,mwh,gwh,wh"),
 }
 _OTHER_DAY = vocabulary(
-    "contratt*,contract,fornitura,supply,attivazione,validita,emissione,scadenza"
+    "contratt*,contract,fornitura,supply,attivazione,validita,emissione,scadenza,fattura,invoice"
 )
 UNLIKELY = {
     FROM: _OTHER_DAY,
     TO: _OTHER_DAY,
+    ADJUSTMENT: vocabulary("salvo"),
     MONTH: vocabulary("emissione,fattura,invoice,issue*"),
     POWER: vocabulary(
         "disp,disponibil*,available,massim*,max*,picco,peak,prelevat*,franchigia,quota"
     ),
-    ENERGY: vocabulary("lettur*,reading,annu*,year*,perdit*,loss*,medi*,average,quota,previs*"),
+    ENERGY: vocabulary(
+        "lettur*,reading,annu*,year*,perdit*,loss*,medi*,average,quota,previs*,stimat*,estimat*,prodott*,precedente,progressiv*,oneri,imponibile,accis*,iva"
+    ),
 }
 
 

@@ -36,7 +36,7 @@ CREATE TABLE points (id BIGINT, place BIGINT, pod VARCHAR);
 # What a line is, where it is no ordinary record.
 BLANK, NOTE, HEADING, TOTAL, TOO_LONG, NO_POD = "blank", "note", "heading", "total", "long", "pod"
 _SPARE_FIELDS = 2
-_TOTAL_WORDS = r"(?i)(^|[^a-z])((sub|grand)?total[ei]?s?|tot|somma|sum)($|[^a-z])"
+_TOTAL_WORDS = r"(?i)(^|[^a-z])((sub|grand)?total[ei]?s?|tot|somma|sum)($|[^a-z])|^[*]+( |$)"
 
 
 @dataclass(frozen=True)
@@ -160,15 +160,23 @@ class Scan:
                 OR (NOT starts_with(pod, 'IT') AND (pod < '0' OR contains(pod, 'TOT')))"""
         )
         lacks_pod = "false" if columns.is_monthly else "pod = '' OR starts_with(pod, '#')"
+        has_a_code = f"regexp_matches({line}, '(?i)IT[0-9]{{3}}E')"
+        # A customer or a note may have the word too.
+        label = (
+            f"CASE WHEN code = '' OR opens = '' THEN {line} ELSE code || ' ' || opens END"
+            if columns.is_monthly
+            else f"CASE WHEN pod = '' THEN {line} ELSE pod END"
+        )
         return f"""CASE WHEN {is_odd} THEN CASE
                 WHEN {line} = '' THEN '{BLANK}'
                 WHEN $class_heading != '' AND lower(trim(code, $stray)) = $class_heading
                     AND lower(trim({texts[-1]}, $stray)) = $last_heading THEN '{HEADING}'
-                WHEN trim(concat({", ".join(texts)})) = '' AND NOT regexp_matches({pod}, '^IT[0-9]')
+                WHEN NOT {has_a_code}
+                    AND NOT regexp_matches(concat_ws('|', {", ".join(texts)}), '(^|[|])[^A-Za-z|]*[0-9]')
                     AND ({pod} != '')::INT + (code != '')::INT + (opens != '')::INT <= 1 THEN '{NOTE}'
                 {beyond}
-                WHEN trim(concat({pod}, code, opens)) = '' OR regexp_matches(
-                    CASE WHEN {pod} = '' THEN {line} ELSE {pod} END, '{_TOTAL_WORDS}') THEN '{TOTAL}'
+                WHEN (trim(concat({pod}, code, opens)) = '' AND NOT {has_a_code}) OR regexp_matches(
+                    {label}, '{_TOTAL_WORDS}') THEN '{TOTAL}'
                 WHEN {lacks_pod} THEN '{NO_POD}'
                 END
             {beyond} END"""

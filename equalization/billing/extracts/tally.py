@@ -13,6 +13,8 @@ from portal.text import Text
 MOST_FAULTS = 1000
 # Among the sums of rows for each class and month: how many there are.
 ROWS = "rows"
+# In place of the code of a row whose fields are not in their columns.
+SLIPPED = "…"
 # How a row stands to the latest earlier one of its point that has a given code.
 OVERLAPS, FOLLOWS, LEAVES_A_HOLE = "overlaps", "follows", "hole"
 
@@ -90,6 +92,10 @@ class Tally:
     faults: list[Fault] = field(default_factory=list)
     remarks: list[Fault] = field(default_factory=list)
     left_out: list[Fault] = field(default_factory=list)
+
+    @property
+    def written_codes(self) -> dict[str, Code]:
+        return {code: each for code, each in self.codes.items() if code not in ("", SLIPPED)}
 
     def to_json(self) -> Any:
         def dump(value: Text | Fraction) -> object:

@@ -47,9 +47,7 @@ class Volumes:
     @cached_property
     def unknown(self) -> dict[str, Code]:
         return {
-            code: each
-            for code, each in self.tally.codes.items()
-            if code and not self.class_of(code)
+            code: each for code, each in self.tally.written_codes.items() if not self.class_of(code)
         }
 
     @cached_property
@@ -212,6 +210,13 @@ class Volumes:
             ]
         points = {name: each["points"] for name, each in self.by_month().items()}
         everywhere = _thin(_added(list(points.values())), _THIN)
+        inside = sum(each.rows for each in self.tally.codes.values())
+        if everywhere and inside * 2 < sum(each.rows for each in self.tally.files):
+            cause = Text(
+                "Most rows are outside {year}, and some of its months are nearly empty. Is this the extract of another year?",
+                year=self.tally.year,
+            )
+            return [Problem("", cause)]
         found = {"": everywhere} | {
             name: [at for at in _thin(months, _THIN_FOR_A_CLASS) if at not in everywhere]
             for name, months in points.items()
@@ -232,7 +237,10 @@ class Volumes:
     @property
     def remarks(self) -> list[Problem]:
         remarks = [*self.thin_months, *(each.problem for each in self.tally.remarks)]
-        if not self.tally.is_monthly and (holes := self._related(LEAVES_A_HOLE)):
+        # A row that cannot be read leaves a hole too.
+        if not (self.tally.is_monthly or self.problems_of_the_files) and (
+            holes := self._related(LEAVES_A_HOLE)
+        ):
             first, earlier = holes[0]
             cause = Text(
                 "No days are billed between {other} and this row of the same point. Holes between two periods of a point: {count}.",

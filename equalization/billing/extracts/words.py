@@ -17,11 +17,15 @@ _FLAGS = {word: bool(value) for word, value in FLAG_WORDS.items()} | {
     **dict.fromkeys(["0", "", "-", "f", "null"], False),
 }
 _WHOLE = re.compile(r"(?<=\d)[.,]0+$")
+# How some exports keep Excel from turning a code into a number.
+_AS_TEXT = re.compile(r'^="(.*)"$')
+_TIME = re.compile(r"(?<=\d) ([01]?\d|2[0-3])\.\d\d\.\d\d$")
+_RUN_TOGETHER = re.compile(r"^(\d\d)(\d\d)(20\d\d)$")
 _SECOND_DATE = re.compile(r"\d[-/.]\d\d?[-/.]\d+\D+\d+[-/.]\d\d?[-/.]\d")
 
 
 def code_of(text: str) -> str:
-    return excerpt(without_codes(" ".join(tidy(text).upper().split())), 80)
+    return excerpt(without_codes(" ".join(_AS_TEXT.sub(r"\1", tidy(text)).upper().split())), 80)
 
 
 def flag_of(text: str) -> bool | None:
@@ -29,7 +33,8 @@ def flag_of(text: str) -> bool | None:
 
 
 def day_of(text: str) -> Span | None:
-    day = None if _SECOND_DATE.search(text) else parse_date(tidy(text))
+    text = _RUN_TOGETHER.sub(r"\1/\2/\3", _TIME.sub("", tidy(text)))
+    day = None if _SECOND_DATE.search(text) else parse_date(text)
     return (day, day) if day else None
 
 

@@ -58,6 +58,7 @@ SAVED = {
         }
     ),
     "workbook": workbook(Note=[["Estrazione"]], Dati=SHEET),
+    "numeric flag": workbook(D=[[*SHEET[0], "own_use"], [*SHEET[1], 1e-20]]),
     "zipped workbook": zipped(**{"a.xlsx": workbook(Dati=SHEET)}),
     "joined": table(HALVES[0]) + "\ufeff" + table(HALVES[1], "", "Estratto il 12/01/2025").rstrip(),
     "subtotals": table(*HALVES, "Totale TD,TD,2024-01-01,2024-12-31,,1234.5", ",,,,9,1235"),
@@ -65,6 +66,7 @@ SAVED = {
     "american": table(
         f"{A},TD,01/01/2024,06/30/2024,4.5,1000", f'{A},TD,07/01/2024,12/31/2024,4.5,"234.5"'
     ),
+    "guarded": PLAIN.replace("TD", '="TD"'),
     "times": table(f"{A},TD,20240101,2024-12-31 23:59:59,4.5,1234.5"),
     "multiples": f"POD;Tariffa;Dal;Al;Potenza (MW);Energia (MWh)\n{YEAR};0,0045;1,2345\n",
     "bands": f"POD;Tariffa;Dal;Al;kW;kWh F1;kWh F2;kWh F3\n{YEAR};4,5;1000;234,5;\n",
@@ -74,6 +76,12 @@ SAVED = {
     "own ids": "Utenza;Tariffa;Dal;Al;kW;kWh\n123456;TD;01/01/2024;31/12/2024;4,5;1234,5\n",
     "month and year": "Anno;Mese;Classe;N. POD;kW;kWh\n2023;12;TD;9;9;9\n"
     + "".join(f"2024;{at};TD;1;4,5;102,8750\n" for at in range(1, 13)),
+    "counted pods": "Mese;Tariffa;POD;kW;kWh;Note\n"
+    + "".join(f"{at:02}/24;TD;1;4,5;102,8750;totale\n" for at in range(1, 13)),
+    "run together": f"POD;TARIFFA;DATAINIZIO;DATAFINE;POTIMP;KWH\n{A};TD;01012024;31/12/2024 0.00.00;4,5;1234,5\n*;;;;;1234,5\nPagina 1;;;;;Del 1/1/25",
+    "summary sheet": workbook(
+        Dati=SHEET, Sintesi=[["Tariffa", "Punti", "Potenza", "Energia"], ["TD", 1, 2, 3]]
+    ),
     "hostile heading": f"POD;Tariffa;Dal;Al;kW;kWh'), DROP TABLE groups --\n{YEAR};4,5;1234,5\n",
 }
 
@@ -81,6 +89,43 @@ SAVED = {
 @pytest.mark.parametrize("name", SAVED)
 def test_an_ordinary_file_is_read_right(name):
     assert values(read(SAVED[name])) == ONE_POINT
+
+
+def with_columns(headings, fields, **choices):
+    return read(f"POD;Tariffa;Dal;Al;Potenza;{headings}\n{YEAR};3;{fields}\n", **choices)
+
+
+@pytest.mark.parametrize(
+    ("headings", "fields"),
+    [
+        ("kWh F1;kWh F2;kWh F3;Giorni consumo;Energia prodotta", "100;200;300;366;50"),
+        ("kWh F1;kWh F2;kWh F3;kWh monoraria", "100;200;300;0"),
+        ("kWh F1;kWh F2;kWh F3;kWh monoraria", ";;;600"),
+        ("kWh F0;kWh F1;kWh F2;kWh F3", "600;100;200;300"),
+        ("kWh F1;kWh F2;kWh F3;kWh F23", "100;;;500"),
+        ("kWh F1;kWh F2;kWh F3;kWh F2+F3", "100;200;300;500"),
+        ("Energia attiva F1;F2;F3;Reattiva F1;F2;F3", "100;200;300;7;8;9"),
+        ("Consumo fascia 1;Consumo fascia 2;Cons. F3", "100;200;300"),
+        ("F1;F2;F3", "100;200;300"),
+        ("KWHF1;KWHF2;KWHF3", "100;200;300"),
+        ("Consumo kWh;Totale energia;Consumo totale anno precedente kWh", "600;95,4;7"),
+    ],
+)
+def test_energy_is_told_from_its_bands_and_its_lookalikes(headings, fields):
+    assert values(with_columns(headings, fields))["volumes.TD.energy"] == "600.000"
+
+
+def test_a_total_that_is_not_the_sum_of_the_bands_is_asked_about():
+    columns = "Energia F1;Energia F2;Totale energia", "100;500;95,4"
+    assert "It is not clear which" in said(with_columns(*columns).problems)[0]
+    assert values(with_columns(*columns, kwh="Energia F2"))["volumes.TD.energy"] == "600.000"
+    assert values(with_columns(*columns, kwh="Totale"))["volumes.TD.energy"] == "95.400"
+
+
+def test_a_column_of_kinds_is_pointed_out_and_can_be_chosen():
+    columns = "kWh;Tipo uso", f"600;Usi propri\n{YEAR.replace(A, B)};3;1;Domestico"
+    assert "“Tipo uso” is not read" in said(with_columns(*columns).remarks)[0]
+    assert values(with_columns(*columns, own_use="Tipo uso"))["own_use.TD.energy"] == "600.000"
 
 
 def test_what_is_left_out_is_said():
@@ -132,6 +177,13 @@ def test_what_is_left_out_is_said():
             ),
             "a.csv, line 2: A quotation mark is left open",
         ),
+        (f"POD;Tariffa;Anno;Mese;kW;kWh\n{A};TD;23;1;3;1\n", "No row counts for 2024."),
+        (
+            f"POD;Tariffa;Mese;Lettura 1;Lettura 2;kW;kWh\n{A};TD;03/2024;1/1/2024;9/2/2024;3;1\n",
+            "a.csv, First day (from): No column",
+        ),
+        (zipped(a=PLAIN, b=PLAIN.replace("pod", "cliente").replace(A, "77")), "a.csv/b, "),
+        (ITALIAN + f"Lugo,{B},TD,01/01/2024,31/12/2024,3,900", "a.csv, line 3, "),
         (PLAIN + B[:9], "a.csv, line 3, "),
     ],
     ids=lambda each: each[:30] if str(each).startswith(("a.csv", "No ")) else "",
@@ -187,10 +239,10 @@ def test_files_that_unpack_past_the_limit_are_refused():
 
 def test_nothing_of_the_rows_is_kept(tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    slipped = f"Rossi;{B};{B};{B};31/12/2024;{B};1\n"
+    slipped = f"Rossi;{B};{B};{B};31/12/2024;{B};1\n;{C};Rossi;TD;Rossi;3;Rossi\n"
     kept = json.dumps(read(ITALIAN + ITALIAN.splitlines(True)[1] + slipped).tally.to_json())
     assert "is not a date" in kept
-    assert not any(word in kept for word in ("IT999", "Rossi", "Forl"))
+    assert not any(word in kept.upper() for word in ("IT999", "ROSSI", "FORL"))
     assert list(tmp_path.iterdir()) == []
 
 
@@ -245,6 +297,7 @@ def test_the_command_writes_a_file_that_the_declaration_takes(tmp_path):
         "read_billing", CASES / "2024-italian.csv", *named, "--json", "--csv", tmp_path / "v.csv"
     )
     assert json.loads(out)["values"] == EXPECTED
+    assert "Energy withdrawn = “Energia attiva (kWh)”" in err
     assert "line 1132: Rows of totals" in err
     out, err = command("read_declaration", tmp_path / "v.csv", "--json")
     assert {key: Decimal(text) for key, text in json.loads(out)["values"].items()} == {

@@ -192,6 +192,29 @@ def test_the_commands_file_is_taken_on_either_page_and_told_apart(world, client,
     )
 
 
+def test_the_commands_file_is_refused_once_a_spreadsheet_has_saved_it(world, client):
+    saved = read(table(whole_year())).summary.to_csv().replace(b",", b";")
+    page = client.get(send(client, world.draft({}), saved))
+    assert "Upload it as the command wrote it" in text_of(page)
+
+
+def test_reading_again_needs_all_the_files_and_replaces_the_preview(world, client):
+    both = table(whole_year(A)), table(whole_year(B))
+    url, sent = form_of(preview(client, world.draft({}), *both), "Read the file again")
+    page = client.post(url, sent | {"extract": files(both[0])}, follow=True)
+    assert "These are missing: 2.csv" in text_of(page)
+    client.post(url, sent | {"extract": files(*both)})
+    assert "a later upload took its place" in text_of(client.get(url, follow=True))
+
+
+def test_a_preview_that_was_not_applied_goes_after_the_submission(world, client):
+    draft = world.draft()
+    preview(client, draft, table(whole_year(code="Rossi")))
+    world.submit(draft)
+    execute(jobs.enqueue("billing.clean_up", user=None, company=None).pk)
+    assert not Extract.objects.exists()
+
+
 def assert_no_rows_are_left(caplog):
     assert (Attachment.objects.count(), Piece.objects.count()) == (0, 0)
     kept = [each for model in (Extract, Job, AuditEvent) for each in model.objects.all()]

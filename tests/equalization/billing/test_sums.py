@@ -190,8 +190,8 @@ def test_a_month_that_is_thin_for_all_or_for_one_class_is_remarked_on():
         (f"{B},TD,2024-03-01,2024-03-31,,1,,", "a.csv, line 3, “kw”: It is blank."),
         (f"{B},TD,2024-03-01,2024-03-31,3,-1,,", "a.csv, line 3, “kwh”: It is negative"),
         (
-            f"{B},TD,2024-03-01,2024-03-31,3,1,forse,",
-            "a.csv, line 3, “own_use”: “forse” is neither",
+            f"{B},TD,2024-03-01,2024-03-31,3,1,boh,",
+            "a.csv, line 3, “own_use”: “boh” is neither",
         ),
         (f"{B},TD,2024-03-01,2024-03-31,3,1,0,0,", "a.csv, line 3: This line has more figures"),
         (f"{B},,2024-03-01,2024-03-31,3,1,,", "a.csv, line 3, “class”: It is blank."),
@@ -212,6 +212,14 @@ def test_each_problem_names_its_place(row, problem):
         read(table(f"{whole_year()},0,0", row, f"{whole_year(C)},0,0", heading=FLAGGED)).problems
     )
     assert found.startswith(problem)
+
+
+def test_last_years_extract_is_suspected():
+    rows = [
+        f"{A},TD,2023-12-15,2024-01-14,3,1",
+        *(f"{pod},TD,2023-01-01,2023-12-31,3,1" for pod in (B, C)),
+    ]
+    assert "of another year?" in said(read(table(*rows)).thin_months)[0]
 
 
 def test_of_very_many_problems_the_first_are_listed_and_all_are_counted():

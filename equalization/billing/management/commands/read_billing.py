@@ -8,6 +8,7 @@ from tqdm import tqdm
 from equalization.billing.extracts.reading import STEPS, Source, read_extract
 from equalization.billing.extracts.roles import ROLES, reactive_roles
 from equalization.billing.extracts.summary import MOST_FILES
+from equalization.billing.extracts.tally import Heading
 from equalization.billing.extracts.volumes import CLASSES, NOT_COUNTED, Volumes
 from equalization.billing.extracts.words import code_of
 from equalization.rules.periods import YEARS
@@ -54,6 +55,10 @@ class Command(FileCommand):
     def run(self, **options: Any) -> None:
         year, paths, out = options["year"], [*map(Path, options["files"])], options["csv"]
         columns = dict(options["column"])
+        if len(columns) < len(options["column"]):
+            raise CommandError(
+                "Give each NAME one --column. For energy by band, name any one band."
+            )
         if others := columns.keys() - {role.name for role in (*ROLES, *reactive_roles(year))}:
             raise CommandError(f"The declaration of {year} has no {', '.join(sorted(others))}.")
         if len(paths) > MOST_FILES:
@@ -71,7 +76,9 @@ class Command(FileCommand):
                 sources, year, choices, report=lambda done: bar.update(done - bar.n)
             )
         volumes = Volumes(tally, dict(options["class"]))
-        self.print_remarks([*volumes.left_out, *volumes.remarks])
+        self.print_remarks(
+            [*map(_columns_read, tally.headings), *volumes.left_out, *volumes.remarks]
+        )
         if volumes.problems:
             raise BadInput([*volumes.problems, *(Problem("", each) for each in _hints(volumes))])
         if out:
@@ -86,6 +93,17 @@ class Command(FileCommand):
             )
         else:
             self.print_lines(f"{address} = {text}" for address, text in values.items())
+
+
+def _columns_read(heading: Heading) -> str:
+    """So that a wrong column does not pass unseen."""
+    columns = Layout.from_json(heading.layout).columns
+    used = (
+        f"{each.role} = “{each.heading or at}” {each.unit}".strip()
+        for at, each in enumerate(columns, 1)
+        if each.is_used
+    )
+    return f"{heading.name}: {'; '.join(used)}"
 
 
 def _hints(volumes: Volumes) -> list[Text]:
