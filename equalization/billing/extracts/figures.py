@@ -82,7 +82,7 @@ class Figures:
             f"WHEN {key} = '{each.specimen}' THEN ({each.value.format(text)})::{AMOUNT}"
             for each in self._shapes
         )
-        return f"CASE WHEN {key} = '' THEN NULL {' '.join(values)} END"
+        return f"CASE WHEN {text} = '0' THEN 0 WHEN {key} = '' THEN NULL {' '.join(values)} END"
 
 
 def meaning(key: str, convention: Convention) -> tuple[int | None, Decimal | None]:

@@ -14,8 +14,6 @@ from portal.text import Text
 # A row's last day goes above its place in one number, so that a maximum finds both.
 _PLACE_BITS = 48
 _MOST_KINDS = 5000
-# So many rows are compared at a time, which bounds the memory that it takes.
-_ROWS_AT_ONCE = 40_000_000
 
 
 def find_neighbours(records: Records) -> list[Neighbours]:
@@ -27,10 +25,9 @@ def find_neighbours(records: Records) -> list[Neighbours]:
             greatest(first_day, 0)::SMALLINT AS begins, (least(last_day + 1, {records.days}))::SMALLINT AS stops
         FROM records WHERE mark IS NULL AND NOT is_outside AND NOT is_adjustment AND first_day <= last_day;
         CREATE TABLE kinds (nth SMALLINT, relations VARCHAR, lines BIGINT, place BIGINT, reaches BIGINT[])""")
-    ((rows,),) = engine.execute("SELECT count(*) FROM points").fetchall()
-    shares = rows // _ROWS_AT_ONCE + 1
-    for share in range(shares):
-        engine.execute(_compare(f"hash(pod) % {shares} = {share}" if shares > 1 else "true"))
+    ((rows,),) = engine.execute("SELECT coalesce(sum(lines), 0) FROM groups").fetchall()
+    for share in records.points.shares(rows):
+        engine.execute(_compare(share))
     codes = dict(engine.execute("SELECT DISTINCT nth, code FROM periods").fetchall())
     found = engine.execute(f"""
         SELECT nth, relations, sum(lines), min(place) AS first, arg_min(reaches, place) FROM kinds
@@ -62,7 +59,7 @@ def find_neighbours(records: Records) -> list[Neighbours]:
     ]
 
 
-def _compare(share: str) -> str:
+def _compare(points: str) -> str:
     """Sorting is dear, so it is spared for the points whose periods follow each other exactly.
 
     Then their lengths add up to the whole span, and each inner boundary is met twice, which cancels its hash.
@@ -70,7 +67,7 @@ def _compare(share: str) -> str:
     return f"""
         INSERT INTO kinds
         WITH every AS NOT MATERIALIZED (
-            SELECT pod, place, nth, begins, stops FROM points JOIN periods USING (id) WHERE {share}
+            SELECT pod, place, nth, begins, stops FROM ({points}) JOIN periods USING (id)
         ), uneven AS MATERIALIZED (
             SELECT pod FROM every GROUP BY pod
             HAVING min(nth) != max(nth) OR sum(stops - begins) != max(stops) - min(begins)

@@ -18,6 +18,7 @@ from equalization.billing.extracts.columns import NoExtract, find_columns, headi
 from equalization.billing.extracts.engine import WORKERS, Engine, connect
 from equalization.billing.extracts.neighbours import find_neighbours
 from equalization.billing.extracts.parts import MOST_PARTS, Part, TooLarge, Unpacker
+from equalization.billing.extracts.points import Points
 from equalization.billing.extracts.privacy import file_name
 from equalization.billing.extracts.records import Records
 from equalization.billing.extracts.scanning import TABLES, Scan
@@ -89,6 +90,7 @@ class _Reader:
     ) -> None:
         self.engine, self.scratch, self.pool, self.tally = engine, scratch, pool, tally
         self.choices, self.report = choices, report
+        self.points = Points(engine, scratch)
         self.scans: list[Scan] = []
         # For each scan, which of the tally's files it is from.
         self._files: list[int] = []
@@ -161,7 +163,9 @@ class _Reader:
         self._files.append(len(self.tally.files) - 1)
         for first_line, lines, chunk in part.from_row(columns.start):
             self._await_all_but(WORKERS)
-            job = self.pool.submit(scan.read, self.engine, self.scratch, first_line, chunk, lines)
+            job = self.pool.submit(
+                scan.read, self.engine, self.scratch, self.points, first_line, chunk, lines
+            )
             self._running.append((part.name, job))
             yield
 
@@ -215,7 +219,7 @@ class _Reader:
     def _add_up(self) -> None:
         tally = self.tally
         tally.is_monthly = self.scans[0].columns.is_monthly
-        records = Records(self.engine, self.scans, tally)
+        records = Records(self.engine, self.points, self.scans, tally)
         records.interpret()
         if not tally.faults:
             tally.faults += summing.wrong_totals(records)

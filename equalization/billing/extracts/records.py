@@ -8,6 +8,7 @@ from functools import partial
 
 from equalization.billing.extracts import figures, words
 from equalization.billing.extracts.engine import LINE_BITS, Engine, create
+from equalization.billing.extracts.points import Points
 from equalization.billing.extracts.privacy import quotable
 from equalization.billing.extracts.roles import (
     ADJUSTMENT,
@@ -35,8 +36,8 @@ _WORDED = {role.name: role for role in (CLASS, FROM, TO, OWN_USE, ADJUSTMENT, PO
 class Records:
     """It leaves the tables `records`, `amounts` and `faults`. Days count from 0 on 1 January."""
 
-    def __init__(self, engine: Engine, scans: Sequence[Scan], tally: Tally) -> None:
-        self.engine, self.scans, self.tally = engine, scans, tally
+    def __init__(self, engine: Engine, points: Points, scans: Sequence[Scan], tally: Tally) -> None:
+        self.engine, self.points, self.scans, self.tally = engine, points, scans, tally
         self.new_year = date(tally.year, 1, 1)
         self.days = (date(tally.year + 1, 1, 1) - self.new_year).days
 
@@ -236,9 +237,11 @@ class Records:
 
     def faults(self) -> list[Fault]:
         """The first of each code come first, since the user may yet say that a code does not count."""
+        if not self.engine.execute("FROM faults LIMIT 1").fetchall():
+            return []
         found = self.engine.execute(f"""
             SELECT * FROM (
-                SELECT place, kind, position, text, code FROM faults JOIN points USING (id)
+                SELECT place, kind, position, text, code FROM faults JOIN ({self.points.query()}) USING (id)
                 WHERE id IN (SELECT id FROM faults QUALIFY dense_rank() OVER (PARTITION BY code ORDER BY id) <= {MOST_FAULTS})
                 ORDER BY row_number() OVER (PARTITION BY code ORDER BY place), place LIMIT {MOST_FAULTS}
             ) ORDER BY place, kind, position""").fetchall()

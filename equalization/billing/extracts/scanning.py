@@ -11,6 +11,7 @@ from equalization.billing.extracts.columns import Columns
 from equalization.billing.extracts.engine import LINE_BITS, Engine
 from equalization.billing.extracts.figures import AMOUNT, Figures
 from equalization.billing.extracts.parts import Part
+from equalization.billing.extracts.points import Points
 from equalization.billing.extracts.roles import (
     ADJUSTMENT,
     CLASS,
@@ -31,7 +32,6 @@ CREATE TABLE groups (id BIGINT, part INTEGER, lines BIGINT, mark VARCHAR,
     code VARCHAR, opens VARCHAR, closes VARCHAR, own_use VARCHAR, adjustment VARCHAR);
 CREATE TABLE figures (id BIGINT, part INTEGER, position INTEGER,
     key VARCHAR, example VARCHAR, total {AMOUNT});
-CREATE TABLE points (id BIGINT, place BIGINT, pod VARCHAR);
 """
 # What a line is, where it is no ordinary record.
 BLANK, NOTE, HEADING, TOTAL, TOO_LONG, NO_POD = "blank", "note", "heading", "total", "long", "pod"
@@ -51,7 +51,13 @@ class Scan:
         return Text("{file}, line {line}", file=self.part.name, line=line)
 
     def read(
-        self, engine: Engine, scratch: Path, first_line: int, chunk: bytes, lines: int
+        self,
+        engine: Engine,
+        scratch: Path,
+        points: Points,
+        first_line: int,
+        chunk: bytes,
+        lines: int,
     ) -> None:
         """It may run beside others."""
         path = scratch / f"{self.number}-{first_line}.csv"
@@ -71,6 +77,7 @@ class Scan:
                 if self._group(own, path, first_line, even) != lines:
                     raise BadInput.because(OPEN_QUOTE, self.place(first_line))
             self._keep(own)
+            points.add(own, "SELECT id, unnest(places) AS place, unnest(pods) AS pod FROM chunk")
 
     def _group(self, engine: Engine, path: Path, first_line: int, chunk: bytes) -> int:
         """Returns how many rows there are."""
@@ -100,8 +107,7 @@ class Scan:
         engine.execute(f"""
             INSERT INTO groups SELECT id, {self.number}, lines, mark,
                 code, opens, closes, own_use, adjustment FROM chunk;
-            INSERT INTO figures {of_each};
-            INSERT INTO points SELECT id, unnest(places), unnest(pods) FROM chunk""")
+            INSERT INTO figures {of_each}""")
 
     def _word(self, role: Role) -> str:
         column = self.columns.words.get(role)

@@ -11,7 +11,7 @@ from django.core.management import CommandError, call_command
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from equalization.billing.extracts import chunks, engine, figures, neighbours
+from equalization.billing.extracts import chunks, engine, figures, points
 from portal.errors import Refused
 from portal.tables.parsing import Convention, parse_number
 from tests.equalization.billing.test_sums import EXPECTED
@@ -218,7 +218,8 @@ def test_columns_and_proofs_that_show_only_far_down_are_used():
 
 def test_lines_keep_their_numbers_across_chunks_blank_lines_and_quoted_breaks(monkeypatch):
     monkeypatch.setattr(chunks, "CHUNK_BYTES", 300)
-    monkeypatch.setattr(neighbours, "_ROWS_AT_ONCE", 5)
+    monkeypatch.setattr(points, "_CHUNKS_IN_MEMORY", 1)
+    monkeypatch.setattr(points, "_ROWS_AT_ONCE", 5)
     rows = [f'{whole_year(f"IT999E{at:08}")},"Via\nRoma"\n' for at in range(1, 11)]
     text = table(
         *rows, f'{whole_year(kwh="x")},5" bar', heading=f'Title\n\n{HEADING},"the\nstreet"'
