@@ -20,7 +20,7 @@ from portal.text import Text
 from portal.units import Unit
 
 
-def carried_out(form: forms.Form, act: Callable[[dict[str, Any]], object]) -> bool:
+def carried_out(form: forms.BaseForm, act: Callable[[dict[str, Any]], object]) -> bool:
     """Call the service if the form is valid. A refusal becomes the form's own error."""
     if form.is_valid():
         try:

@@ -11,6 +11,7 @@ from django.contrib.auth.models import Group
 from django.db.models import Exists, Model, OuterRef, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -92,6 +93,7 @@ class CompanyForm(forms.ModelForm[Company]):
 @admin.register(Company)
 class CompanyAdmin(AuditedAdmin[Company]):
     form = CompanyForm
+    exclude = ("last_year", "successor")
     list_display = ("name", "vat_number", "kind")
     list_filter = ("kind",)
     search_fields = ("name", "vat_number")
@@ -99,7 +101,15 @@ class CompanyAdmin(AuditedAdmin[Company]):
     def get_readonly_fields(
         self, request: HttpRequest, obj: Company | None = None
     ) -> tuple[str, ...]:
-        return ("kind",) if obj else ()  # Its declarations or its offers depend on it.
+        # Its declarations or its offers depend on its kind. An analyst changes the others, with a reason.
+        return ("kind", "first_year", "outside_ross") if obj else ()
+
+    def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
+        """Or it would be late at once for every year that is over."""
+        return {
+            "first_year": timezone.localdate().year - 1,
+            **super().get_changeform_initial_data(request),
+        }
 
     def describe(self, obj: Company) -> str:
         people = _rights(list(obj.memberships.select_related("user")), "user")

@@ -4,6 +4,7 @@ from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -13,6 +14,7 @@ from portal.guards import guarded
 from portal.text import Text
 
 DEMONSTRATION_DOMAIN = "demo.invalid"
+_YEAR = [MinValueValidator(1990), MaxValueValidator(2100)]
 
 
 class Role(models.TextChoices):
@@ -32,6 +34,10 @@ class CompanyQuerySet(models.QuerySet["Company"]):
     def distributors(self) -> Self:
         return self.filter(kind=Company.Kind.DISTRIBUTOR)
 
+    def active_in(self, year: int) -> Self:
+        """The distributors that have to declare that year."""
+        return self.distributors().exclude(first_year__gt=year).exclude(last_year__lt=year)
+
 
 class Company(models.Model):
     class Kind(models.TextChoices):
@@ -43,18 +49,79 @@ class Company(models.Model):
     kind = models.CharField(_("Kind"), max_length=20, choices=Kind, default=Kind.DISTRIBUTOR)
     name = models.CharField(_("Name"), max_length=200)
     vat_number = models.CharField(
-        _("Partita IVA"), max_length=11, unique=True, validators=[validate_vat_number]
+        _("Partita IVA"),
+        max_length=11,
+        unique=True,
+        validators=[validate_vat_number],
+        error_messages={"unique": _("Another company has this partita IVA.")},
+    )
+    cassa_code = models.CharField(_("Code at the Cassa"), max_length=20, blank=True)
+    pec = models.EmailField(_("PEC address"), blank=True)
+    contact_name = models.CharField(_("Contact"), max_length=200, blank=True)
+    contact_email = models.EmailField(_("Contact's e-mail address"), blank=True)
+    contact_phone = models.CharField(_("Contact's telephone"), max_length=40, blank=True)
+    first_year = models.PositiveSmallIntegerField(
+        _("First year"),
+        null=True,
+        blank=True,
+        validators=_YEAR,
+        help_text=_(
+            "The first that a distributor declares here. Without it, it is expected for every year."
+        ),
+    )
+    last_year = models.PositiveSmallIntegerField(
+        _("Last year"),
+        null=True,
+        blank=True,
+        validators=_YEAR,
+        help_text=_("The last that it declares by itself, if it closes or is taken over."),
+    )
+    successor = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="predecessors",
+        verbose_name=_("Successor"),
+        help_text=_("Who runs its network from the year after its last."),
+    )
+    outside_ross = models.BooleanField(
+        _("Outside ROSS"),
+        default=False,
+        help_text=_(
+            "From 2024 it is settled like the others, but its advances are entered, not computed."
+        ),
     )
 
     objects = CompanyQuerySet.as_manager()
 
     class Meta:
         ordering = ("name",)
+        constraints = (
+            models.UniqueConstraint(
+                fields=["cassa_code"],
+                condition=~models.Q(cassa_code=""),
+                name="one_cassa_code",
+                violation_error_message=_("Another company has this code at the Cassa."),
+            ),
+        )
         verbose_name = _("company")
         verbose_name_plural = _("companies")
 
     def __str__(self) -> str:
         return self.name
+
+    def is_active_in(self, year: int) -> bool:
+        return (self.first_year or year) <= year <= (self.last_year or year)
+
+    def outside_its_years(self, year: int) -> Text | None:
+        if self.is_active_in(year):
+            return None
+        return Text(
+            "The Cassa's register does not have {company} as active in {year}.",
+            company=self.name,
+            year=year,
+        )
 
 
 class UserManager(BaseUserManager["User"]):
