@@ -42,7 +42,11 @@ def company(name: str, kind: Company.Kind) -> Company:
     # Office 999 is no province's, which keeps clear of ordinary companies' numbers.
     digits = f"{Company.objects.count() + 1:07}999"
     return Company.objects.create(
-        name=name, kind=kind, vat_number=digits + luhn.calc_check_digit(digits)
+        cassa_code=digits[3:7],
+        pec=f"pec{digits[3:7]}@{DEMONSTRATION_DOMAIN}",
+        name=name,
+        kind=kind,
+        vat_number=digits + luhn.calc_check_digit(digits),
     )
 
 

@@ -12,6 +12,7 @@ urlpatterns = [
     path("language/", login_not_required(set_language), name="set_language"),
     path("jobs/", include("portal.jobs.urls")),
     path("declarations/", include("equalization.declarations.urls")),
+    path("companies/", include("equalization.register.urls")),
     path("tariffs/", include("equalization.tariffs.urls")),
     path("review/", include("equalization.review.urls")),
     path("advances/", include("equalization.advances.urls")),

@@ -17,14 +17,17 @@ from equalization.campaign.services import Action, start_batch
 from equalization.declarations.revenue import RevenueWorkspace
 from equalization.losses import filling
 from equalization.losses.workspace import LossWorkspace
+from equalization.register.past import PastWorkspace
 from equalization.tariffs import services as tariffs
 from equalization.wheeling.models import Contract
 from equalization.wheeling.parameters import ParameterWorkspace as WheelingWorkspace
 from offers.models import OfferVersion
 from offers.parameters.workspace import ParameterWorkspace
 from portal.api import tokens
+from portal.companies.models import Company
 from portal.tables import attachments
 from tests.support import cases, grids, losses, offers, wheeling
+from tests.support.world import publish
 
 STAFF = {"signer", "clerk"}  # Of the company that owns the objects below.
 ANALYST = {"analyst"}
@@ -153,6 +156,22 @@ MATRIX = [
     ("advance-data:close", "advance_draft", ANALYST, ANALYST),
     ("advance-data:revise", "advance_data", NOBODY, ANALYST),
     ("advance-data:discard", "advance_draft", NOBODY, ANALYST),
+    ("register:list", "", ANALYST, NOBODY),
+    ("register:company", "company", ANALYST, ANALYST),
+    ("register:enter-past", "company 2027 2026", NOBODY, ANALYST),
+    ("past-figures:overview", "past", ANALYST, NOBODY),
+    ("past-figures:overview", "submitted", NOBODY, NOBODY),
+    ("past-figures:section", "past volumes", ANALYST, ANALYST),
+    ("past-figures:live", "past volumes", ANALYST, ANALYST),
+    ("past-figures:cell", "past rtn.power", ANALYST, ANALYST),
+    ("past-figures:files", "past", ANALYST, ANALYST),
+    ("past-figures:template", "past", ANALYST, NOBODY),
+    ("past-figures:attachment", "past past_attachment", ANALYST, NOBODY),
+    ("past-figures:preview", "past_draft past_upload", ANALYST, ANALYST),
+    ("past-figures:uploaded-file", "past_draft past_upload", ANALYST, NOBODY),
+    ("past-figures:close", "past_draft", ANALYST, ANALYST),
+    ("past-figures:revise", "past", NOBODY, ANALYST),
+    ("past-figures:discard", "past_draft", NOBODY, ANALYST),
     ("losses:index", "", ANALYST, NOBODY),
     ("losses:year", "2016", ANALYST, NOBODY),
     ("losses:parameters", "2016", NOBODY, ANALYST),
@@ -326,7 +345,19 @@ def objects(world):
 
     attachments.back_up(draft, "rtn.power", world.clerk, [SimpleUploadedFile("a.pdf", b"a")])
 
+    Company.objects.create(
+        name="Rete Tre", vat_number="3", first_year=2025, last_year=2026, successor=world.company
+    )
+    past = publish(
+        PastWorkspace.open_for(world.company, 2027, 2026, world.analyst), {"rtn.power": 1}
+    )
+    past_draft = PastWorkspace.open_for(world.company, 2027, 2026, world.analyst).version
+
     return SimpleNamespace(
+        past=past.pk,
+        past_draft=past_draft.pk,
+        past_upload=applied_file(past_draft).pk,
+        past_attachment=attached(past_draft),
         attachment=attached(submission.version),
         draft_attachment=draft.attachments.get().pk,
         tariff_attachment=attached(tariff_draft),

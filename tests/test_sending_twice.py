@@ -51,6 +51,7 @@ NOT_FORMS = {
 PUBLISHED = {
     "tariffs": ("tariff_draft", "own_tariffs"),
     "advance-data": ("advance_draft", "advance_data"),
+    "past-figures": ("past_draft", "past"),
     "wheeling-parameters": ("wheeling_draft", "wheeling_set"),
     "offer-parameters": ("parameter_draft", "parameters"),
 }
@@ -124,6 +125,8 @@ def forms(world, ids):
             draft.delete()
             yield f"{namespace}:revise", "analyst", [getattr(ids, published)], {}
             transaction.set_rollback(True)
+    yield "register:company", "analyst", [ids.company], {"cassa_code": "7"}
+    yield "register:enter-past", "analyst", [ids.company, 2027, 2025], {}
     yield "tariffs:open", "analyst", [], {"year": 2026}
 
     advance = {

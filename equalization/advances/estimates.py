@@ -5,9 +5,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 
+from django.db.models import Q
+
 from equalization.advances.models import ADVANCES, Booking, OptIn
 from equalization.advances.workspace import advance_data
 from equalization.declarations.models import Submission
+from equalization.declarations.past import Past, Pasts
 from equalization.declarations.selectors import submissions_of
 from equalization.ledger.models import Entry
 from equalization.ledger.selectors import ZERO, totals
@@ -26,6 +29,10 @@ from portal.text import Text
 from portal.units import euro
 
 TAKES_ADVANCES = "company.takes_advances"
+_REACTIVE_AMOUNT = f"{EARLIER}.reactive_amount"
+ENTERED_ONLY = Text(
+    "This company is not under ROSS, so its advances are not computed here. The Cassa enters them in the ledger."
+)
 DOUBTFUL_FACTOR = 2
 
 
@@ -35,7 +42,7 @@ class Estimate:
     year: int
     tariffs: Tariffs
     data: Publication | None
-    # The approved declaration of t-2.
+    # Its own approved declaration of t-2, unless it has taken over another company since.
     earlier: Submission | None
     opted_in: bool
     booked: Result | None
@@ -43,6 +50,21 @@ class Estimate:
     instalments: dict[tuple[str, int | None], Decimal]
     # The mechanisms whose balance is booked.
     closed: set[str]
+    merged: Past | None = None
+
+    @cached_property
+    def _past(self) -> Past:
+        return self.merged or Past(self.year - 2, {self.company: self.earlier}, is_merged=False)
+
+    @property
+    def has_a_past(self) -> bool:
+        """Otherwise the figures of t-2 are entered with the data."""
+        return bool(self._past.entered or self._past.submissions)
+
+    @property
+    def is_entered_only(self) -> bool:
+        """Outside ROSS the advances follow other rules, which are not at hand."""
+        return self.company.outside_ross and self.year >= FIRST_ROSS_YEAR
 
     @property
     def is_closed(self) -> bool:
@@ -62,23 +84,25 @@ class Estimate:
 
     @property
     def is_optional(self) -> bool:
-        return self.year >= FIRST_ROSS_YEAR
+        return self.year >= FIRST_ROSS_YEAR and not self.is_entered_only
+
+    @property
+    def _earlier_results(self) -> tuple[Result, ...]:
+        return tuple(each.result for each in self._past.submissions if each.result)
 
     def _from_earlier(self) -> dict[str, Decimal]:
-        if self.earlier is None or self.earlier.result is None:
-            return {}
         cells = advance_data(self.year).cells
-        values = {
-            f"{EARLIER}.{address}": value for address, value in self.earlier.version.values.items()
-        }
-        if self.year < FIRST_ROSS_YEAR:
-            reactive = self.earlier.result.settlement.keyed()["reactive_charges"].exact
-            values[f"{EARLIER}.reactive_amount"] = Decimal(exact_text(reactive))
+        values = {f"{EARLIER}.{address}": value for address, value in self._past.values.items()}
+        if self.year < FIRST_ROSS_YEAR and self._earlier_results:
+            reactive = sum(
+                each.settlement.keyed()["reactive_charges"].exact for each in self._earlier_results
+            )
+            values[_REACTIVE_AMOUNT] = Decimal(exact_text(reactive))
         return {address: value for address, value in values.items() if address in cells}
 
     @cached_property
     def calculation(self) -> Calculation | None:
-        if self.data is None:
+        if self.data is None or self.is_entered_only:
             return None
         entered, copied = self.data.version.values, self._from_earlier()
         choice = {TAKES_ADVANCES: Decimal(self.opted_in)} if self.is_optional else {}
@@ -87,11 +111,12 @@ class Estimate:
             for address in period_of(self.year).for_advances.cells
             if address in entered
         }
-        if self.earlier:
+        if self.has_a_past:
+            # Figures that an analyst put in place of declarations have no reactive amount.
             entered = {
                 address: value
                 for address, value in entered.items()
-                if not address.startswith(f"{EARLIER}.")
+                if not address.startswith(f"{EARLIER}.") or address == _REACTIVE_AMOUNT
             }
         invented = self.tariffs.invented or self.data.invented
         case = cases.Case(
@@ -102,11 +127,10 @@ class Estimate:
             invented,
             cases.ADVANCES,
         )
-        drew_on = (self.earlier.result,) if self.earlier and self.earlier.result else ()
         outcomes = advances(case)
         return Calculation(
             self.data.version,
-            Sources(self.tariffs, copied | choice, drew_on),
+            Sources(self.tariffs, copied | choice, self._earlier_results),
             case,
             outcomes,
             outcomes.amount,
@@ -123,6 +147,10 @@ class Estimate:
         """Why they cannot be booked. A blank counts as zero, so whole tables must not be missing."""
         if self.is_closed:
             return Text("The balance is booked, so the advances can no longer change.")
+        if obstacle := self.company.outside_its_years(self.year):
+            return obstacle
+        if self.is_entered_only:
+            return ENTERED_ONLY
         if self.calculation is None:
             return Text("The data for the advances are not published.")
         case = self.calculation.case
@@ -186,7 +214,11 @@ class Estimate:
 
 def estimates(year: int, company: Company | None = None) -> list[Estimate]:
     """For one distributor or for all, in a fixed number of queries."""
-    companies = Company.objects.distributors().filter(**({"pk": company.pk} if company else {}))
+    companies = (
+        Company.objects.distributors().filter(pk=company.pk)
+        if company
+        else Company.objects.active_in(year)
+    )
     of_companies = {"version__dossier__company__in": companies}
     tariffs = TariffBook([year], company)
     data = {
@@ -198,7 +230,7 @@ def estimates(year: int, company: Company | None = None) -> list[Estimate]:
     earlier = (
         submissions_of(year - 2)
         .approved()
-        .filter(**of_companies)
+        .filter(Q(**of_companies) | Q(version__dossier__company__successor__isnull=False))
         .select_related("version__dossier", "result")
     )
     if year >= FIRST_ROSS_YEAR:
@@ -219,19 +251,22 @@ def estimates(year: int, company: Company | None = None) -> list[Estimate]:
     ).items():
         instalments[owner][code, number] = amount
     closed = set(entries.filter(kind=Entry.Kind.BALANCE).values_list("company", "mechanism"))
+    pasts = Pasts(year, year - 2)
+    found = {each: pasts.of(each, lambda owner: approved.get(owner.pk)) for each in companies}
     return [
         Estimate(
             each,
             year,
             tariffs.of(each.pk, year),
             data.get(each.pk),
-            approved.get(each.pk),
+            None if past.is_merged else past.parts[each],
             each.pk in opted_in,
             booked.get(each.pk),
             instalments[each.pk],
             {code for code in ("PD", "RT") if (each.pk, code) in closed},
+            past if past.is_merged else None,
         )
-        for each in companies
+        for each, past in found.items()
     ]
 
 

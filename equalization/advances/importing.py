@@ -7,9 +7,9 @@ from functools import cached_property
 from django.db import transaction
 from django.utils import timezone
 
+from equalization.advances.estimates import estimates
 from equalization.advances.models import ADVANCES, Import
 from equalization.advances.workspace import AdvanceWorkspace, advance_data
-from equalization.declarations.selectors import submissions_of
 from equalization.rules.advance_tables import EARLIER
 from equalization.rules.case import INVENTED_TARIFFS
 from portal.companies.models import Company, User
@@ -41,7 +41,7 @@ def template(year: int) -> bytes:
         (each.name, each.vat_number): published[each.pk].version.values
         if each.pk in published
         else {}
-        for each in Company.objects.distributors()
+        for each in Company.objects.active_in(year)
     }
     invented = any(each.invented for each in published.values())
     return template_by_company(
@@ -62,7 +62,9 @@ class Preview:
 
     @cached_property
     def _companies(self) -> dict[str, Company]:
-        return {company.vat_number: company for company in Company.objects.distributors()}
+        return {
+            company.vat_number: company for company in Company.objects.active_in(self.upload.year)
+        }
 
     @cached_property
     def reading(self) -> CompanyReadings:
@@ -99,11 +101,7 @@ class Preview:
     @property
     def with_unused_figures(self) -> list[Company]:
         """Those whose figures of t-2 in the file give way to an approved declaration."""
-        approved = set(
-            submissions_of(self.upload.year - 2)
-            .approved()
-            .values_list("version__dossier__company", flat=True)
-        )
+        approved = {each.company.pk for each in estimates(self.upload.year) if each.has_a_past}
         return [
             company
             for company, changes in self.changes
@@ -131,7 +129,7 @@ def apply(
     legal_source: str,
     invented: bool,
 ) -> None:
-    for company in Company.objects.distributors().order_by("pk"):
+    for company in Company.objects.active_in(upload.year).order_by("pk"):
         tables.dossier_for(ADVANCES, upload.year, company).lock()
     preview = Preview(upload, convention)
     if preview.problems:

@@ -3,7 +3,7 @@
 from django.db import transaction
 from django.urls import reverse
 
-from equalization.advances.estimates import Estimate, estimate
+from equalization.advances.estimates import ENTERED_ONLY, Estimate, estimate
 from equalization.advances.models import Booking, OptIn
 from equalization.ledger import services as ledger
 from equalization.ledger.models import Entry
@@ -28,6 +28,8 @@ def choose(company: Company, year: int, user: User, *, takes_advances: bool) -> 
     current = estimate(company, year)
     if current.is_closed:
         raise Refused(Text("The balance is booked, so the advances can no longer change."))
+    if current.is_entered_only:
+        raise Refused(ENTERED_ONLY)
     if current.opted_in == takes_advances:
         return
     if current.in_ledger["PD"] and not user.is_analyst:

@@ -116,7 +116,7 @@ class Overview:
             timezone.localdate() > self.calendar.data_due,
         )
         self.lines = []
-        for company in Company.objects.distributors():
+        for company in Company.objects.active_in(year):
             standing = by_company.get(company.pk)
             latest = standing and (standing.undecided or standing.approved)
             self.lines.append(

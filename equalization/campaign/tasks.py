@@ -116,6 +116,8 @@ def revise(run: Run, year: int, seen: Seen, note: str) -> None:
 @handles(Action.REMIND)
 def remind(run: Run, year: int, seen: Seen, note: str) -> None:
     def act(company: Company, shown: str, analyst: User) -> None:
+        if obstacle := company.outside_its_years(year):
+            raise Refused(obstacle)
         if standing_submission(company, year):
             raise Refused(Text("It has already declared."))
         if not staff_of(company).exists():

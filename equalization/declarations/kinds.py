@@ -61,6 +61,10 @@ class Kind(ABC):
         """Those of these results that have a `caveat`, for a list."""
         return set()
 
+    def proviso(self, dossier: Dossier) -> Text | None:
+        """What every page and export of this company's result must say about the rules applied."""
+        return None
+
     def caveat(self, result: Result) -> Text | None:
         """Why nothing is due on a result even if its declaration is approved."""
         return None

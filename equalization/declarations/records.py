@@ -3,7 +3,10 @@
 from collections.abc import Collection
 from decimal import Decimal
 
+from django.db.models import Q
+
 from equalization.declarations.models import DECLARATION, AdvanceFix, Submission
+from equalization.declarations.past import added
 from equalization.ledger.selectors import advances_of
 from equalization.rules.advance_tables import FIRST_ROSS_YEAR
 from equalization.rules.blanks import unknown_facts
@@ -13,6 +16,7 @@ from equalization.rules.settlement import settle
 from equalization.settlement.calculation import Calculation, Sources
 from equalization.settlement.models import Result
 from equalization.tariffs.selectors import TariffBook
+from portal.companies.lineage import Lineage
 from portal.companies.models import Company
 from portal.tables.models import Dossier, Version
 
@@ -20,14 +24,16 @@ DEDUCTION_STARTED, ALLOWED_REVENUE = "company.deduction_started", "company.allow
 
 
 class Records:
-    """Read in four queries, for one company or for all."""
+    """Read in five queries, for one company or for all."""
 
     def __init__(self, years: Collection[int], company: Company | None = None) -> None:
         approved = (
             Submission.objects.approved().filter(version__dossier__kind=DECLARATION).for_listing()
         )
         if company:
-            approved = approved.filter(version__dossier__company=company)
+            merged = Q(version__dossier__company__successor__isnull=False)
+            approved = approved.filter(Q(version__dossier__company=company) | merged)
+        self._lineage = Lineage()
         self._tariffs = TariffBook(years, company)
         self._advances = advances_of(years, **({"company": company} if company else {}))
         fixes = AdvanceFix.objects.filter(submission__state__in=Submission.UNDECIDED)
@@ -38,6 +44,16 @@ class Records:
 
     def approved(self, company: int | None, year: int) -> Result | None:
         return self._approved.get((company, year))
+
+    def allowed_revenue(self, dossier: Dossier) -> tuple[Decimal | None, list[Result]]:
+        """Of t-2, with that of any company taken over since. It needs all of them approved."""
+        company, then = dossier.company, dossier.year - 2
+        assert company is not None
+        owners = self._lineage.owners(company, dossier.year, then)
+        results = [result for each in owners if (result := self.approved(each.pk, then))]
+        if len(results) < len(owners) or any("RA" not in each.figures for each in results):
+            return None, []
+        return added({"RA": Decimal(each.figures["RA"])} for each in results)["RA"], results
 
     def sources(self, dossier: Dossier, version: int | None = None) -> Sources:
         company, year = dossier.company_id, dossier.year
@@ -60,10 +76,11 @@ class Records:
                     derived[DEDUCTION_STARTED] = Decimal(1)
                     break
         # Under ROSS the allowed revenue includes metering, so an analyst has to take that out.
-        before = self.approved(company, year - 2)
-        if ALLOWED_REVENUE not in held and before and year - 2 < FIRST_ROSS_YEAR:
-            derived[ALLOWED_REVENUE] = Decimal(before.figures["RA"])
-            drew_on.append(before)
+        if ALLOWED_REVENUE not in held and year - 2 < FIRST_ROSS_YEAR:
+            allowed, results = self.allowed_revenue(dossier)
+            if allowed is not None:
+                derived[ALLOWED_REVENUE] = allowed
+                drew_on += results
         return Sources(tariffs, derived, tuple(dict.fromkeys(drew_on)), unknown_facts(held))
 
     def is_stale(self, submission: Submission) -> bool:

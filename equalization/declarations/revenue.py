@@ -11,6 +11,7 @@ from equalization.declarations.kinds import Kind
 from equalization.declarations.models import DECLARATION
 from equalization.declarations.records import ALLOWED_REVENUE, DEDUCTION_STARTED, Records
 from equalization.declarations.workspace import DeclarationWorkspace
+from equalization.rules.advance_tables import FIRST_ROSS_YEAR
 from equalization.rules.blanks import CONNECTED
 from equalization.rules.case import ADVANCES
 from equalization.rules.declaration_checks import Declared, check_declaration, has_points
@@ -49,11 +50,9 @@ class RevenueWorkspace(BilledWorkspace, DeclarationWorkspace):
             return {"took_blank_as_no": True}
         if any(ALLOWED_REVENUE in outcome.missing for outcome in result.settlement.waiting):
             dossier = self.dossier
-            before = Records([dossier.year], dossier.company).approved(
-                dossier.company_id, dossier.year - 2
-            )
-            if before and "RA" in before.figures:
-                return {"proposal": Decimal(before.figures["RA"])}
+            allowed, _ = Records([dossier.year], dossier.company).allowed_revenue(dossier)
+            if allowed is not None:
+                return {"proposal": allowed}
         return {}
 
 
@@ -96,6 +95,13 @@ class Revenue(Kind):
             if has_points(values)
             else Text("No withdrawal points are declared: fill in the volumes first.")
         )
+
+    def proviso(self, dossier: Dossier) -> Text | None:
+        if dossier.year >= FIRST_ROSS_YEAR and dossier.company and dossier.company.outside_ross:
+            return Text(
+                "This company is not under ROSS. Its own annex is not at hand, so it is settled like the others under TIT articles 36 and 37, with its own reference tariffs."
+            )
+        return None
 
     def subject(self, version: Version) -> Text:
         return Text(

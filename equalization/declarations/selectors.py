@@ -7,6 +7,7 @@ from django.db.models.lookups import Exact
 
 from equalization.declarations.kinds import kind_of, kinds
 from equalization.declarations.models import DECLARATION, Reopening, Submission, SubmissionQuerySet
+from equalization.declarations.past import Past, Pasts
 from portal.companies.models import Company, User
 from portal.tables.checks import Finding
 from portal.tables.definitions import Values
@@ -64,9 +65,17 @@ def last_year_of(dossier: Dossier) -> Version | None:
     return submission.version if submission else None
 
 
+def past_of(company: Company, year: int, then: int, kind: str = DECLARATION) -> Past:
+    return Pasts(year, then, kind).of(company, lambda each: standing_submission(each, then, kind))
+
+
+def year_before(dossier: Dossier) -> Past:
+    assert dossier.company is not None
+    return past_of(dossier.company, dossier.year, dossier.year - 1, dossier.kind)
+
+
 def findings(dossier: Dossier, values: Values) -> list[Finding]:
-    last_year = last_year_of(dossier)
-    return kind_of(dossier).findings(dossier, values, last_year.values if last_year else {})
+    return kind_of(dossier).findings(dossier, values, year_before(dossier).values)
 
 
 @dataclass

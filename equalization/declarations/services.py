@@ -31,6 +31,8 @@ def subject(version: Version) -> Text:
 def start(company: Company, year: int, user: User, kind: str = DECLARATION) -> Version:
     """The first draft of the year, or the latest version if the year is already under way."""
     require_year(year, kinds()[kind].years)
+    if obstacle := company.outside_its_years(year):
+        raise Refused(obstacle)
     dossier = tables.dossier_for(kind, year, company)
     dossier.lock()
     if latest := dossier.versions.last():
@@ -78,6 +80,9 @@ def submit(draft: Version, user: User, *, revision: int, reason: str = "") -> Su
 
 
 def obstacle_to_submitting(draft: Version) -> Text | None:
+    company = draft.dossier.company
+    if company and (obstacle := company.outside_its_years(draft.dossier.year)):
+        return obstacle
     if obstacle := kind_of(draft.dossier).obstacle(draft.values):
         return obstacle
     if selectors.undecided_submission(draft.dossier):

@@ -1,7 +1,7 @@
 """What a result is compared with: the version before it, and the year before."""
 
 from equalization.declarations.models import DECLARATION, Submission
-from equalization.declarations.selectors import standing_submission
+from equalization.declarations.selectors import year_before
 from equalization.rules.changes import change
 from equalization.settlement.causes import Story
 from equalization.settlement.models import Result
@@ -15,10 +15,12 @@ def stories(submission: Submission, result: Result) -> list[Story]:
     earlier = Submission.objects.filter(
         version__dossier=version.dossier_id, version__number__lt=version.number
     )
+    # Merged companies had tariffs of their own, so no one case stands for their year.
+    past = year_before(version.dossier)
     # A correction is compared with what was approved, whatever was returned in between.
     pairs = [
         (submission.corrects or earlier.last(), _version),
-        (standing_submission(submission.company, submission.year - 1), _year),
+        (None if past.is_merged else past.parts[submission.company], _year),
     ]
     return [
         Story(

@@ -7,6 +7,7 @@ from equalization.declarations import selectors
 from equalization.declarations.effects import Effect
 from equalization.declarations.kinds import Kind, calculator_for, kind_of
 from equalization.declarations.models import Reopening, Submission
+from equalization.declarations.past import Past
 from equalization.rules.settlement import Settlement
 from equalization.settlement.calculation import Calculation
 from equalization.settlement.models import Result
@@ -17,6 +18,7 @@ from portal.tables.checks import Finding
 from portal.tables.definitions import Schema, Values
 from portal.tables.models import Version
 from portal.tables.workspace import Workspace
+from portal.text import Text
 
 
 class DeclarationWorkspace(Workspace):
@@ -53,6 +55,18 @@ class DeclarationWorkspace(Workspace):
 
     def find_last_year(self) -> Version | None:
         return selectors.last_year_of(self.dossier)
+
+    @property
+    def proviso(self) -> Text | None:
+        return self.kind.proviso(self.dossier)
+
+    @cached_property
+    def past(self) -> Past:
+        return selectors.year_before(self.dossier)
+
+    @cached_property
+    def last_year(self) -> Values:
+        return self.past.values
 
     def check(self, values: Values) -> list[Finding]:
         return self.kind.findings(self.dossier, values, self.last_year)

@@ -35,7 +35,7 @@ CAST = (
     ),
     (Distributor("Pianalunga Energia Reti S.p.A.", 1_050_000, expands_in=2023), Stage.WITH_WARNING),
     (Distributor("Portochiaro Reti S.p.A.", 560_000), Stage.WITHOUT_TARIFFS),
-    (Distributor("Tre Colli Distribuzione S.p.A.", 240_000), Stage.RESUBMITTED),
+    (Distributor("Tre Colli Distribuzione S.p.A.", 240_000, expands_in=2025), Stage.RESUBMITTED),
     (Distributor("Rivabruna Elettricità S.p.A.", 135_000), Stage.TARIFFS_REVISED),
     (Distributor("Altavia Reti Alpine S.r.l.", 52_000), Stage.CORRECTING),
     (Distributor("Azienda Elettrica Boscofondo S.r.l.", 26_500), Stage.NOT_STARTED),
@@ -48,3 +48,5 @@ CAST = (
         Stage.NOT_STARTED,
     ),
 )
+# It is outside ROSS, and the company that expands in 2025 takes it over.
+ABSORBED = Distributor("Elettrica Vallescura S.r.l.", 19_200)

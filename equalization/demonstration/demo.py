@@ -9,25 +9,27 @@ from django.utils import timezone
 
 from equalization.deadlines.models import Calendar
 from equalization.demonstration import figures, grids, losses, wheeling
-from equalization.demonstration.cast import CAST, Stage
+from equalization.demonstration.cast import ABSORBED, CAST, Stage
 from equalization.demonstration.clock import on
 from equalization.demonstration.filing import Filing, publish_tariffs
 from equalization.ledger import services as ledger
 from equalization.ledger.models import Entry
 from equalization.ledger.selectors import items
+from equalization.register import services as register
 from portal import demo_support
 from portal.companies.models import Company, Role, User
 from portal.notices.models import Notice
 
 CLOSED_YEARS = (2022, 2023, 2024)
 OPEN_YEAR = 2025
-_LATE_PAYER, _CORRECTED = 1, 3  # Places in the cast.
+_LATE_PAYER, _CORRECTED, _SUCCESSOR = 1, 3, 6  # Places in the cast.
 
 
 def load() -> None:
     today = timezone.localdate()
     demo_support.account("analyst2", "Responsabile della Cassa", Role.ANALYST)
     companies = _companies()
+    absorbed = _absorbed(successor=companies[_SUCCESSOR][0])
     losses.load([(profile, *owners) for (profile, _), owners in zip(CAST, companies, strict=True)])
     grids.load(*companies[0])
     wheeling.load(*companies[0])
@@ -48,6 +50,10 @@ def load() -> None:
                 filing.take_advances(
                     opts_in=position % 4 != 1, book=year <= OPEN_YEAR or position < len(CAST) - 1
                 )
+            if year in CLOSED_YEARS:
+                filings.append(Filing(ABSORBED, *absorbed, year))
+                filings[-1].publish_tariffs(complete=True)
+                filings[-1].take_advances(opts_in=False, book=True)
         if year in CLOSED_YEARS:
             _close(filings, corrected=year == CLOSED_YEARS[-1])
         elif year == OPEN_YEAR:
@@ -76,6 +82,29 @@ def _companies() -> list[tuple[Company, User]]:
     clerk = demo_support.account("clerk", "Ufficio contabilità", Role.DISTRIBUTOR)
     demo_support.employ(clerk, companies[0][0], may_submit=False)
     return companies
+
+
+def _absorbed(successor: Company) -> tuple[Company, User]:
+    company = demo_support.company(ABSORBED.name, Company.Kind.DISTRIBUTOR)
+    signer = demo_support.account(
+        f"distributor{len(CAST) + 1}", f"Direzione di {ABSORBED.name}", Role.DISTRIBUTOR
+    )
+    demo_support.employ(signer, company, may_submit=True)
+    standing = {
+        "first_year": CLOSED_YEARS[0],
+        "last_year": CLOSED_YEARS[-1],
+        "successor": successor,
+        "outside_ross": True,
+    }
+    with on(date(CLOSED_YEARS[0], 1, 10)):
+        register.change(
+            company,
+            standing,
+            demo_support.analyst(),
+            reason="Fusione per incorporazione, con effetto dal 1° gennaio 2025.",
+        )
+    company.refresh_from_db()
+    return company, signer
 
 
 def _open_calendar(today: date) -> Calendar:

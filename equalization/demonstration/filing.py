@@ -60,7 +60,7 @@ class Filing:
 
     def take_advances(self, *, opts_in: bool, book: bool) -> None:
         analyst, before = demo_support.analyst(), estimate(self.company, self.year)
-        data = figures.advance_data(self.profile, self.year, with_earlier=before.earlier is None)
+        data = figures.advance_data(self.profile, self.year, with_earlier=not before.has_a_past)
         demo_support.publish(AdvanceWorkspace.open_for(self.company, self.year, analyst), data)
         if opts_in and before.is_optional:
             advances.choose(self.company, self.year, self.signer, takes_advances=True)

@@ -36,7 +36,7 @@ def closed_mechanisms(company: Company, year: int) -> set[str]:
 
 def obstacle_to_advance(entry: Entry) -> Text | None:
     if entry.mechanism not in closed_mechanisms(entry.company, entry.year):
-        return None
+        return entry.company.outside_its_years(entry.year)
     return Text(
         "The balance of {code} {year} is booked, so its advances can no longer change here. Open a correction from that year's list of items.",
         code=entry.mechanism,

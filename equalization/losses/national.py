@@ -57,7 +57,7 @@ class Inputs:
         )
         declared = {each.company.pk for each in self.submissions}
         self.missing = [
-            company for company in Company.objects.distributors() if company.pk not in declared
+            company for company in Company.objects.active_in(year) if company.pk not in declared
         ]
 
     def grant(self, company: Company) -> Publication | None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from equalization.declarations.models import Submission
+from equalization.declarations.past import Pasts
 from equalization.declarations.selectors import submissions_of
 from equalization.rules.checks.pricing import usual_rates
 from equalization.rules.cross_checks import (
@@ -52,8 +53,11 @@ def _latest(year: int) -> dict[int, Submission]:
 def cross_checks(year: int) -> CrossChecks:
     submissions = _latest(year)
     declared: dict[int, Values] = {key: each.version.values for key, each in submissions.items()}
-    before: dict[int, Values] = {
-        key: each.version.values for key, each in _latest(year - 1).items()
+    pasts, earlier = Pasts(year, year - 1), _latest(year - 1)
+    before = {
+        key: values
+        for key, each in submissions.items()
+        if (values := pasts.of(each.company, lambda company: earlier.get(company.pk)).values)
     }
     book = TariffBook(range(YEARS[0], year + 1), national_only=True)
     rates = {**usual_rates(period_of(year)), **book.latest_before(None, year + 1)}

@@ -11,7 +11,6 @@ from django.utils.translation import gettext as _
 
 from equalization.declarations.kinds import kinds
 from equalization.declarations.models import DECLARATION, Submission
-from equalization.declarations.selectors import standing_submission
 from equalization.declarations.services import subject
 from equalization.declarations.views.results import SubmittedView
 from equalization.ledger import previews
@@ -159,11 +158,9 @@ class ScreenView(SubmittedView):
 
     def comparison(self) -> list[tuple[Balance, Decimal | None]]:
         """Each computed mechanism beside its amount of the year before."""
-        dossier = self.workspace.dossier
-        last_year = standing_submission(dossier.company, dossier.year - 1, dossier.kind)
-        if self.result is None or last_year is None or last_year.result is None:
+        before = self.workspace.past.amounts
+        if self.result is None or not before:
             return []
-        before = last_year.result.amounts
         return [(outcome, before.get(outcome.code)) for outcome in self.result.settlement.computed]
 
 

@@ -56,7 +56,7 @@ def year_workbook(year: int) -> bytes:
     )
     records = Records([year])
     approved: list[Sequence[Decimal | None]] = []
-    for company in Company.objects.distributors():
+    for company in Company.objects.active_in(year):
         submission = submissions.get(company.pk)
         state = submission.get_state_display() if submission else Text("Not submitted")
         result = (

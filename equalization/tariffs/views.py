@@ -36,7 +36,7 @@ class TariffsView(YearView):
         entries = [Entry(None, published.get(None), drafts.get(None))]
         entries += [
             Entry(company, published.get(company.pk), drafts.get(company.pk))
-            for company in Company.objects.distributors()
+            for company in Company.objects.active_in(year)
         ]
         return self.page("tariffs/year.html", entries=entries)
 

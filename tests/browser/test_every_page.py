@@ -42,6 +42,8 @@ MUST_REACH = {
         "review:queue",
         "review:screen",
         "review:amend",
+        "register:list",
+        "register:company",
         "tariffs:year",
         "offers:upload",
         "offer-parameters:index",

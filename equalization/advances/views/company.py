@@ -16,7 +16,7 @@ from equalization.declarations.exports import calculation_facts, file_stem
 from equalization.declarations.workspace import DeclarationWorkspace
 from equalization.ledger.models import Entry
 from equalization.ledger.selectors import Item, Position, items
-from equalization.rules.advance_tables import EARLIER, FIRST_ROSS_YEAR
+from equalization.rules.advance_tables import EARLIER
 from equalization.settlement.models import Result
 from equalization.settlement.presentation import Account, origins
 from equalization.settlement.workbook import advances_workbook
@@ -40,6 +40,7 @@ class ListView(YearView):
             found = [
                 estimate(company, self.year) for company in Company.objects.visible_to(self.user)
             ]
+            found = [each for each in found if each.company.is_active_in(self.year)] or found
             if len(found) == 1:
                 return redirect("advances:company", year, found[0].company.pk)
         invented = any(
@@ -49,7 +50,6 @@ class ListView(YearView):
             "advances/year.html",
             estimates=found,
             invented=invented,
-            is_optional=year >= FIRST_ROSS_YEAR,
             any_to_book=self.user.is_analyst and any(each.is_to_book for each in found),
         )
 
@@ -118,7 +118,8 @@ class CompanyView(OfCompanyView):
             *(TariffWorkspace(each.version, self.user) for each in tariffs.publications),
         ]
         links = {TAKES_ADVANCES: f"{self.back_url()}#choice"}
-        for earlier in drew_on:
+        # A sum over merged companies stands in no one declaration.
+        for earlier in () if self.estimate.merged else drew_on:
             declaration = DeclarationWorkspace.of(earlier.version, self.user)
             links |= {
                 f"{EARLIER}.{address}": declaration.origin(address).url

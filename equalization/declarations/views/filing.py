@@ -32,6 +32,7 @@ class Shelf:
 
     kind: Kind
     standings: list[selectors.Standing]
+    company: Company | None = None
 
     @cached_property
     def not_due(self) -> set[int]:
@@ -47,7 +48,10 @@ class Shelf:
     def open_years(self) -> list[int]:
         """The years not yet started."""
         started = {standing.version.dossier.year for standing in self.standings}
-        return sorted(set(self.kind.years) - started, reverse=True)
+        own = {
+            year for year in self.kind.years if not self.company or self.company.is_active_in(year)
+        }
+        return sorted(own - started, reverse=True)
 
     @property
     def suggested_year(self) -> int:
@@ -65,7 +69,10 @@ class ListView(RoleView):
         for each in standings:
             filed[each.version.dossier.company_id, each.version.dossier.kind].append(each)
         shelves = [
-            (company, [Shelf(kind, filed[company.pk, key]) for key, kind in kinds().items()])
+            (
+                company,
+                [Shelf(kind, filed[company.pk, key], company) for key, kind in kinds().items()],
+            )
             for company in Company.objects.visible_to(self.user)
         ]
         context = {
