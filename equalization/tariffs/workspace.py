@@ -16,6 +16,10 @@ from portal.tables.models import Version
 from portal.tables.publishing import PublishedWorkspace
 from portal.text import Text
 
+ISSUE_HELP = Text(
+    "The 60 days for the balance of PD run from it. Without it, they run from the day when this tariff first stood here."
+)
+
 
 class TariffWorkspace(PublishedWorkspace):
     namespace = "tariffs"
@@ -62,21 +66,7 @@ class TariffWorkspace(PublishedWorkspace):
     def issue_help(self) -> Text | None:
         if FINAL_TARIFF not in self.version.stored_values:
             return None
-        return Text(
-            "The 60 days for the balance of PD run from it. Without it, they run from the day when this tariff first stood here."
-        )
-
-    def find_last_year(self) -> Version | None:
-        dossier = self.dossier
-        return (
-            Version.objects.frozen()
-            .filter(
-                dossier__kind=dossier.kind,
-                dossier__company=dossier.company,
-                dossier__year=dossier.year - 1,
-            )
-            .last()
-        )
+        return ISSUE_HELP
 
     def check(self, values: Values) -> list[Finding]:
         if self.is_about_losses:

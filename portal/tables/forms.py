@@ -212,6 +212,7 @@ class PublishForm(ClosingForm, SourceForm):
         if current := workspace.publication:
             self.initial.update(legal_source=current.legal_source, invented=current.invented)
         self.fields["reason"].required = workspace.needs_reason
+        self.fields["invented"].disabled = not workspace.may_be_invented
         if help_text := workspace.issue_help:
             self.fields["issued_on"] = DateField(
                 label=_("Day on which ARERA published them"),

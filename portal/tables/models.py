@@ -65,6 +65,8 @@ class Version(models.Model):
     # A finding's key to the reason why its figures are right all the same.
     justifications = models.JSONField(default=dict)
     stored_findings = models.JSONField(default=list)
+    # A section's key to the fingerprint of its figures when it was marked done.
+    done_sections = models.JSONField(default=dict)
     created_at = models.DateTimeField(default=timezone.now)
     saved_at = models.DateTimeField(null=True)
     frozen_at = models.DateTimeField(null=True)

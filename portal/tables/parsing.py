@@ -9,6 +9,7 @@ from decimal import Decimal
 from enum import Enum
 
 from portal.errors import Refused, excerpt
+from portal.exact import exact_text
 from portal.tables.definitions import Column
 from portal.text import Text
 
@@ -77,6 +78,12 @@ def readings(text: str) -> dict[Convention, Decimal]:
             whole = re.sub(r"\D", "", match["whole"])
             found[convention] = Decimal(f"{sign}0{whole}.{match['decimals'] or ''}")
     return found
+
+
+def unambiguous(value: Decimal) -> str:
+    """For a file that the portal will read again: never with three decimals, which could be thousands."""
+    text = exact_text(value)
+    return f"{text}0" if text[-4:-3] == "." else text
 
 
 def is_ambiguous(text: str) -> bool:

@@ -11,7 +11,7 @@ from portal.companies.models import User
 from portal.errors import Refused
 from portal.formulas.explanation import Origin
 from portal.tables import services
-from portal.tables.models import Dossier, Publication
+from portal.tables.models import Dossier, Publication, Version
 from portal.tables.workspace import Workspace
 from portal.text import Text
 
@@ -33,6 +33,8 @@ class PublishedWorkspace(Workspace):
     about_blanks: ClassVar[Text] = Text(
         "You can publish now and add them later. A calculation that needs a blank value waits for it."
     )
+    may_be_invented: ClassVar[bool] = True
+    publish_label: ClassVar[Text] = Text("Publish")
     # Set it to put a link to `index_url` in the side menu.
     back_label: ClassVar[Text | None] = None
 
@@ -40,6 +42,10 @@ class PublishedWorkspace(Workspace):
     def index_url(self) -> str:
         """The list that this document is part of."""
         raise NotImplementedError
+
+    @property
+    def published_url(self) -> str:
+        return self.url()
 
     @property
     def needs_reason(self) -> bool:
@@ -54,6 +60,19 @@ class PublishedWorkspace(Workspace):
     def issue_help(self) -> Text | None:
         """Set it to ask on which day the authority issued the values, and to say why."""
         return None
+
+    def find_last_year(self) -> Version | None:
+        dossier = self.dossier
+        return (
+            Version.objects.frozen()
+            .filter(
+                dossier__kind=dossier.kind,
+                dossier__key=dossier.key,
+                dossier__company=dossier.company,
+                dossier__year=dossier.year - 1,
+            )
+            .last()
+        )
 
     def after_publishing(self) -> None:
         """Runs in the transaction that publishes."""

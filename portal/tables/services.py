@@ -14,7 +14,7 @@ from portal.companies.models import Company, User
 from portal.errors import Refused
 from portal.exact import exact_text
 from portal.tables.checks import Finding
-from portal.tables.definitions import Values
+from portal.tables.definitions import Section, Values
 from portal.tables.models import CellChange, Comment, Dossier, Upload, Version
 from portal.text import Text
 
@@ -54,9 +54,9 @@ def open_draft(dossier: Dossier, like: Version | None = None) -> tuple[Version, 
 
 
 @transaction.atomic
-def repeat(frozen: Version, user: User) -> Version:
+def repeat(frozen: Version, user: User, into: Dossier | None = None) -> Version:
     """A new frozen version with the same figures. An open draft moves up, to stay the latest."""
-    dossier = frozen.dossier
+    dossier = into or frozen.dossier
     dossier.lock()
     number = dossier.versions.frozen().count() + 1
     dossier.versions.drafts().update(number=number + 1)
@@ -147,16 +147,20 @@ def justify(version: Version, reasons: Mapping[str, str]) -> None:
     version.save(update_fields=["justifications"])
 
 
-@transaction.atomic
-def freeze(version: Version, findings: Sequence[Finding], user: User, *, revision: int) -> None:
-    """Close the draft for good. `revision` is the one that the user reviewed."""
-    lock_draft(version)
+def require_ready(version: Version, findings: Sequence[Finding], revision: int) -> None:
     if version.revision != revision:
         raise Refused(Text("Figures changed after you opened this page. Review them again."))
     if any(finding.is_error for finding in findings):
         raise Refused(Text("Correct the errors first."))
     if any(finding.key not in version.justifications for finding in findings):
         raise Refused(Text("Each warning needs a written justification."))
+
+
+@transaction.atomic
+def freeze(version: Version, findings: Sequence[Finding], user: User, *, revision: int) -> None:
+    """Close the draft for good. `revision` is the one that the user reviewed."""
+    lock_draft(version)
+    require_ready(version, findings, revision)
     version.justifications = {
         finding.key: version.justifications[finding.key] for finding in findings
     }
@@ -173,6 +177,19 @@ def fingerprint(version: Version) -> str:
     """The SHA-256 of the version's figures."""
     canonical = json.dumps(version.stored_values, sort_keys=True, separators=(",", ":"))
     return hashlib.sha256(canonical.encode()).hexdigest()
+
+
+def section_fingerprint(version: Version, section: Section) -> str:
+    figures = [version.stored_values.get(address) for address in section.cells]
+    return hashlib.sha256(json.dumps(figures).encode()).hexdigest()[:16]
+
+
+@transaction.atomic
+def mark_done(draft: Version, section: Section) -> None:
+    """The mark goes by itself when one of the section's figures changes."""
+    lock_draft(draft)
+    draft.done_sections[section.key] = section_fingerprint(draft, section)
+    draft.save(update_fields=["done_sections"])
 
 
 def add_comment(dossier: Dossier, user: User, body: str, address: str = "") -> Comment:

@@ -21,6 +21,7 @@ from portal.tables.diff import Difference, differences
 from portal.tables.models import Attachment, Comment, Upload, Version
 from portal.tables.parsing import Convention
 from portal.tables.reading import Reading, read_tables
+from portal.tables.services import section_fingerprint
 from portal.tables.stamp import Stamp
 from portal.text import Text
 
@@ -32,6 +33,7 @@ class Progress:
     filled: int
     errors: int
     warnings: int
+    is_done: bool = False
 
     @property
     def size(self) -> int:
@@ -254,6 +256,28 @@ class Workspace(ABC):
         url = f"{self._section_urls[self.schema.section_of(address)]}#{address}"
         return Origin(cell.full_label, cell.table.source, url)
 
+    def _is_done(self, section: Section) -> bool:
+        mark = self.version.done_sections.get(section.key)
+        return mark is not None and mark == section_fingerprint(self.version, section)
+
+    @property
+    def tables_as_last_year(self) -> list[Table]:
+        """Those of several figures that all equal last year's, as if they were copied and forgotten."""
+        values = self.version.values
+
+        def is_copied(table: Table) -> bool:
+            filled = [cell.address for cell in table.cells if values.get(cell.address)]
+            return len(filled) > 1 and all(
+                values[each] == self.last_year.get(each) for each in filled
+            )
+
+        return [
+            table
+            for section in self.schema.sections
+            for table in section.tables
+            if is_copied(table)
+        ]
+
     @cached_property
     def progress(self) -> list[Progress]:
         def of(section: Section) -> Progress:
@@ -261,7 +285,12 @@ class Workspace(ABC):
             errors = sum(finding.is_error for finding in found)
             filled = len(section.cells.keys() & self.version.stored_values.keys())
             return Progress(
-                section, self._section_urls[section], filled, errors, len(found) - errors
+                section,
+                self._section_urls[section],
+                filled,
+                errors,
+                len(found) - errors,
+                self._is_done(section) and not errors,
             )
 
         return [of(section) for section in self.schema.sections]

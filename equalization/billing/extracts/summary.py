@@ -17,7 +17,8 @@ import msgspec
 
 from equalization.billing.extracts.tally import FileRead
 from equalization.rules.periods import period_of
-from portal.exact import exact_text, round_half_away
+from portal.exact import round_half_away
+from portal.tables.parsing import unambiguous
 from portal.tables.stamp import Stamp
 
 # With more, their names would outgrow a field of the file.
@@ -63,7 +64,12 @@ class Summary:
         stamp = Stamp(period_of(self.year).declaration.kind, self.year)
         about = [self.rows_not_counted, json.dumps([*map(astuple, self.files)])]
         for address, each in self.cells.items():
-            figures = [_plain(each.value), str(stamp), each.divisor, *map(_plain, each.months)]
+            figures = [
+                unambiguous(each.value),
+                str(stamp),
+                each.divisor,
+                *map(unambiguous, each.months),
+            ]
             writer.writerow([address, *figures, *about])
             about = [""] * len(about)
         return text.getvalue().encode()
@@ -103,9 +109,3 @@ def _months_in(row: list[str]) -> Months | None:
     value, divisor, *months = map(Decimal, numbers)
     found = Months(value, int(divisor), months)
     return found if divisor in (1, 12, 365, 366) and found.adds_up else None
-
-
-def _plain(value: Decimal) -> str:
-    """Never with exactly three decimals, which could be read as thousands."""
-    text = exact_text(value)
-    return f"{text}0" if text[-4:-3] == "." else text

@@ -30,7 +30,7 @@ class PublishView(ClosingView[PublishedWorkspace]):
         }
         publishing.publish(self.workspace, **details, issued_on=answers.get("issued_on"))
         messages.success(self.request, str(self.workspace.published_notice))
-        return self.workspace.url()
+        return self.workspace.published_url
 
 
 class ReviseView(WorkspaceView[PublishedWorkspace], ActionView):

@@ -14,7 +14,8 @@ from portal.errors import Refused
 from portal.tables.definitions import Section
 from portal.tables.entry import Typed, Unsaved, enter, read_json_object, read_seen
 from portal.tables.grid import grids
-from portal.tables.parsing import Convention, tidy
+from portal.tables.parsing import Convention, tidy, unambiguous
+from portal.tables.services import mark_done
 from portal.tables.views.base import WorkspaceView
 from portal.tables.workspace import Workspace
 from portal.text import Text
@@ -45,6 +46,8 @@ class SectionView(SectionBase):
         typed = self.typed()
         try:
             unsaved = enter(self.workspace, typed, whole_form=True)
+            if "done" in request.POST and not unsaved:
+                mark_done(self.workspace.version, self.section)
         except Refused as refusal:
             messages.error(request, str(refusal))
             return self.show(self.not_saved(typed), status=409)
@@ -58,17 +61,24 @@ class SectionView(SectionBase):
             messages.error(request, message % {"count": count})
             return self.show(unsaved)
         messages.success(request, gettext("Saved: %(section)s.") % {"section": self.section.title})
-        return redirect(self.next_url if "continue" in request.POST else request.path)
+        return redirect(
+            self.next_url if request.POST.keys() & {"continue", "done"} else request.path
+        )
 
     def typed(self) -> dict[str, Typed]:
         form = self.request.POST
         seen = read_json_object(form.get("seen", "{}"))
         # The language of the page that was filled in: another tab may have switched it since.
         convention = Convention.of_language(form.get("page_language", self.request.LANGUAGE_CODE))
-        blank = "0" if "zero_blanks" in form else ""
+
+        def blank(address: str) -> str:
+            if "from_last_year" in form and address in self.workspace.last_year:
+                return unambiguous(self.workspace.last_year[address])
+            return "0" if "zero_blanks" in form else ""
+
         return {
             address: Typed(
-                tidy(form[address]) or blank, read_seen(seen.get(address, "")), convention
+                tidy(form[address]) or blank(address), read_seen(seen.get(address, "")), convention
             )
             for address in self.section.cells
             if address in form
@@ -97,4 +107,5 @@ class SectionView(SectionBase):
             section=self.section,
             grids=tables,
             seen=json.dumps(seen),
+            has_a_last_year=bool(self.section.cells.keys() & self.workspace.last_year.keys()),
         )
