@@ -37,6 +37,8 @@ class Booking(models.Model):
 class Import(models.Model):
     """A file with the data of many companies. No company may read it."""
 
+    kind = models.CharField(max_length=40, default=ADVANCES)
+    # 0 for a file that is of no one year.
     year = models.PositiveSmallIntegerField()
     name = models.CharField(max_length=255)
     content = models.BinaryField()

@@ -20,7 +20,7 @@ export function enableKeyboard(form, autosave) {
     if (!field.matches(FIELDS) || event.ctrlKey || event.metaKey || event.isComposing) return;
     if (event.key === "Enter" && event.altKey) {
       autosave.commit([field]);
-      field.closest("td").querySelector(".cell-link").click();
+      field.closest("td").querySelector(".cell-link")?.click();
     } else if (event.key === "Escape") {
       autosave.revert(field);
     } else if (event.key === "F2") {
