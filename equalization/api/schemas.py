@@ -68,6 +68,9 @@ class VersionOut(Schema):
     sha256: str = Field(description="Of the submitted figures, as on the receipt.")
     job: JobOut | None = Field(None, alias="submission.job", description="The calculation.")
     result_id: int | None = Field(None, alias="submission.result_id")
+    ex_officio: bool = Field(
+        False, alias="submission.ex_officio", description="The figures are the Cassa's estimate."
+    )
     decision_note: str = Field("", alias="submission.decision_note")
 
     @staticmethod

@@ -32,9 +32,14 @@ def receipt(submission: Submission, schema: Schema) -> bytes:
         (Text("Version of the declaration"), str(version.number)),
         (handed_in, who_and_when(version.frozen_by, version.frozen_at)),
         (Text("Attestation"), submission.attestation),
-        (Text("Reason for the correction"), submission.reason),
+        (
+            Text("Reason for the correction") if submission.corrects_id else Text("Reason"),
+            submission.reason,
+        ),
         (Text("SHA-256 of the figures"), version.sha256),
     ]
+    if submission.ex_officio:
+        document.alert(submission.ex_officio_note)
     document.facts(fact for fact in facts if fact[1])
     document.paragraph(
         Text(
@@ -59,6 +64,8 @@ def statement(submission: Submission, result: Result) -> bytes:
     document = Document(result.case.title, submission.company.name)
     if result.invented_tariffs:
         document.alert(INVENTED_TARIFFS)
+    if submission.ex_officio:
+        document.alert(submission.ex_officio_note)
     if not (submission.is_approved and submission.result == result):
         document.alert(Text("This result is not approved, so nothing is due on it."))
     elif caveat := kind_of(result.version.dossier).caveat(result):

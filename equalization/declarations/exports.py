@@ -50,6 +50,8 @@ def result_facts(result: Result) -> list[Fact]:
         (Text("Partita IVA"), submission.company.vat_number),
         (Text("Version of the declaration"), str(result.version.number)),
     ]
+    if submission.ex_officio:
+        facts.append((Text("Origin"), Text("Ex officio")))
     if proviso := kind_of(result.version.dossier).proviso(result.version.dossier):
         facts.append((Text("Regime"), proviso))
     if submission.result != result:

@@ -35,3 +35,6 @@ class SubmitForm(ClosingForm):
             label=str(ATTESTATION),
             error_messages={"required": _("Submitting needs this attestation.")},
         )
+        if "hand_over" in self.data:  # These are for whoever signs.
+            for name in self.fields.keys() & {"blanks_confirmed", "reason", "attested"}:
+                self.fields[name].required = False

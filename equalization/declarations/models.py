@@ -68,6 +68,8 @@ class Submission(models.Model):
     reason = models.TextField(blank=True)
     # A correction with the same figures, for tariffs or earlier years that have changed.
     opened_by_cassa = models.BooleanField(default=False)
+    # The company sent nothing, so the figures are the Cassa's estimate.
+    ex_officio = models.BooleanField(default=False)
     state = models.CharField(max_length=12, choices=State, default=State.SUBMITTED)
     # The latest calculation. Once the Cassa has approved, it stays as it is.
     job = models.ForeignKey(Job, models.PROTECT, null=True, related_name="+")
@@ -107,6 +109,12 @@ class Submission(models.Model):
     @property
     def fix(self) -> "AdvanceFix | None":
         return getattr(self, "advance_fix", None) if self.opened_by_cassa else None
+
+    @property
+    def ex_officio_note(self) -> Text:
+        return Text(
+            "Ex officio: the company sent nothing, so these figures are the Cassa's estimate. The company's own can follow as a correction."
+        )
 
     @property
     def is_being_computed(self) -> bool:
@@ -200,3 +208,19 @@ class Reopening(models.Model):
     @property
     def is_past_due(self) -> bool:
         return self.due < timezone.localdate()
+
+
+class Handover(models.Model):
+    """A clerk's word that a draft is ready for whoever signs."""
+
+    draft = models.OneToOneField(Version, models.CASCADE, primary_key=True, related_name="handover")
+    revision = models.PositiveIntegerField()
+    author = models.ForeignKey(User, models.PROTECT, related_name="+")
+    at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return str(self.draft)
+
+    @property
+    def is_current(self) -> bool:
+        return self.revision == self.draft.revision

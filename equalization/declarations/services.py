@@ -2,10 +2,11 @@
 
 from django.db import transaction
 from django.urls import reverse
+from django.utils import timezone
 
 from equalization.declarations import selectors
 from equalization.declarations.kinds import kind_of, kinds
-from equalization.declarations.models import DECLARATION, Submission
+from equalization.declarations.models import DECLARATION, Handover, Submission
 from equalization.rules.periods import require_year
 from portal.companies.models import Company, User
 from portal.errors import Refused
@@ -77,6 +78,27 @@ def submit(draft: Version, user: User, *, revision: int, reason: str = "") -> Su
         to_cassa=True,
     )
     return submission
+
+
+@transaction.atomic
+def hand_over(draft: Version, user: User, *, revision: int) -> None:
+    """Only a draft that could be submitted as it is."""
+    dossier = draft.dossier
+    tables.lock_draft(draft)
+    if obstacle := obstacle_to_submitting(draft):
+        raise Refused(obstacle)
+    tables.require_ready(draft, selectors.findings(dossier, draft.values), revision)
+    signers = staff_of(dossier.company).filter(
+        memberships__company=dossier.company, memberships__may_submit=True
+    )
+    if dossier.company is None or not signers.exists():
+        raise Refused(Text("Nobody is entitled to submit for this company. Ask the administrator."))
+    Handover.objects.update_or_create(
+        draft=draft, defaults={"revision": revision, "author": user, "at": timezone.now()}
+    )
+    summary = Text("Ready to sign: {subject}", subject=subject(draft))
+    tables.record(dossier, user, "declaration.handed_over", summary)
+    notify(signers, about(dossier.company, summary), reverse("declarations:close", args=[draft.pk]))
 
 
 def obstacle_to_submitting(draft: Version) -> Text | None:

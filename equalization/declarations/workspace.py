@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 from equalization.declarations import selectors
 from equalization.declarations.effects import Effect
 from equalization.declarations.kinds import Kind, calculator_for, kind_of
-from equalization.declarations.models import Reopening, Submission
+from equalization.declarations.models import Handover, Reopening, Submission
 from equalization.declarations.past import Past
 from equalization.rules.settlement import Settlement
 from equalization.settlement.calculation import Calculation
@@ -15,7 +15,7 @@ from equalization.settlement.presentation import Account, origins
 from equalization.tariffs.workspace import TariffWorkspace
 from portal.companies.models import Role, User
 from portal.tables.checks import Finding
-from portal.tables.definitions import Schema, Values
+from portal.tables.definitions import Schema, Table, Values
 from portal.tables.models import Version
 from portal.tables.workspace import Workspace
 from portal.text import Text
@@ -55,6 +55,15 @@ class DeclarationWorkspace(Workspace):
 
     def find_last_year(self) -> Version | None:
         return selectors.last_year_of(self.dossier)
+
+    @property
+    def copied_tables(self) -> list[Table]:
+        """The counts of meters may well stay the same."""
+        return [each for each in self.tables_as_last_year if each.prefix != "meters"]
+
+    @cached_property
+    def handover(self) -> Handover | None:
+        return Handover.objects.filter(draft=self.version).select_related("author").first()
 
     @property
     def proviso(self) -> Text | None:

@@ -50,3 +50,5 @@ CAST = (
 )
 # It is outside ROSS, and the company that expands in 2025 takes it over.
 ABSORBED = Distributor("Elettrica Vallescura S.r.l.", 19_200)
+# It declared until 2024, and the Cassa has computed its 2025.
+SILENT = Distributor("Reti Elettriche Montecheto S.r.l.", 9_800, connected_to_rtn=False)

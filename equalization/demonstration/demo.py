@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from equalization.deadlines.models import Calendar
 from equalization.demonstration import figures, grids, losses, wheeling
-from equalization.demonstration.cast import ABSORBED, CAST, Stage
+from equalization.demonstration.cast import ABSORBED, CAST, SILENT, Stage
 from equalization.demonstration.clock import on
 from equalization.demonstration.filing import Filing, publish_tariffs
 from equalization.ledger import services as ledger
@@ -30,6 +30,7 @@ def load() -> None:
     demo_support.account("analyst2", "Responsabile della Cassa", Role.ANALYST)
     companies = _companies()
     absorbed = _absorbed(successor=companies[_SUCCESSOR][0])
+    silent = _silent()
     losses.load([(profile, *owners) for (profile, _), owners in zip(CAST, companies, strict=True)])
     grids.load(*companies[0])
     wheeling.load(*companies[0])
@@ -50,7 +51,11 @@ def load() -> None:
                 filing.take_advances(
                     opts_in=position % 4 != 1, book=year <= OPEN_YEAR or position < len(CAST) - 1
                 )
+            of_the_silent = Filing(SILENT, *silent, year)
+            of_the_silent.publish_tariffs(complete=year <= OPEN_YEAR)
+            of_the_silent.take_advances(opts_in=False, book=True)
             if year in CLOSED_YEARS:
+                filings.append(of_the_silent)
                 filings.append(Filing(ABSORBED, *absorbed, year))
                 filings[-1].publish_tariffs(complete=True)
                 filings[-1].take_advances(opts_in=False, book=True)
@@ -60,6 +65,8 @@ def load() -> None:
             with on(today - timedelta(15)):
                 for filing, stage in zip(filings, stages, strict=True):
                     filing.reach(stage)
+            with on(today - timedelta(1)):
+                of_the_silent.be_estimated()
     _pay(today, late_payer=companies[_LATE_PAYER][0])
     Notice.objects.filter(at__date__lt=today - timedelta(30)).update(read_at=timezone.now())
 
@@ -85,23 +92,28 @@ def _companies() -> list[tuple[Company, User]]:
 
 
 def _absorbed(successor: Company) -> tuple[Company, User]:
-    company = demo_support.company(ABSORBED.name, Company.Kind.DISTRIBUTOR)
-    signer = demo_support.account(
-        f"distributor{len(CAST) + 1}", f"Direzione di {ABSORBED.name}", Role.DISTRIBUTOR
+    merger = {"last_year": CLOSED_YEARS[-1], "successor": successor, "outside_ross": True}
+    return _registered(
+        ABSORBED.name, merger, "Fusione per incorporazione, con effetto dal 1° gennaio 2025."
     )
+
+
+def _silent() -> tuple[Company, User]:
+    return _registered(SILENT.name, {}, "Primo anno di perequazione nel portale.")
+
+
+def _registered(name: str, standing: dict[str, object], reason: str) -> tuple[Company, User]:
+    """One more company, which begins after the years of the losses."""
+    company = demo_support.company(name, Company.Kind.DISTRIBUTOR)
+    username = f"distributor{Company.objects.distributors().count()}"
+    signer = demo_support.account(username, f"Direzione di {name}", Role.DISTRIBUTOR)
     demo_support.employ(signer, company, may_submit=True)
-    standing = {
-        "first_year": CLOSED_YEARS[0],
-        "last_year": CLOSED_YEARS[-1],
-        "successor": successor,
-        "outside_ross": True,
-    }
     with on(date(CLOSED_YEARS[0], 1, 10)):
         register.change(
             company,
-            standing,
+            {"first_year": CLOSED_YEARS[0], **standing},
             demo_support.analyst(),
-            reason="Fusione per incorporazione, con effetto dal 1° gennaio 2025.",
+            reason=reason,
         )
     company.refresh_from_db()
     return company, signer

@@ -16,10 +16,12 @@ from equalization.demonstration.cast import Stage
 from equalization.demonstration.clock import run_jobs
 from equalization.demonstration.figures import Distributor, Figures
 from equalization.review import services as review
+from equalization.review.ex_officio import EstimateWorkspace
 from equalization.tariffs import services as tariffs
 from equalization.tariffs.selectors import FINAL_TARIFF
 from portal import demo_support
 from portal.companies.models import Company, User
+from portal.tables import publishing
 from portal.tables import services as tables
 from portal.tables.models import Version
 
@@ -145,6 +147,27 @@ class Filing:
         run_jobs()
         submission.refresh_from_db()
         return submission
+
+    def be_estimated(self) -> None:
+        """With a little more energy than last year, which goes against the company."""
+        analyst = demo_support.analyst()
+        workspace = EstimateWorkspace.open_for(self.company, self.year, analyst)
+        draft = workspace.version
+        raised = {
+            address: round(value * Decimal("1.03"), 0)
+            for address, value in draft.values.items()
+            if address.startswith(("volumes", "exchange")) and "energy" in address
+        }
+        tables.fill(draft, raised, analyst)
+        reason = "Nessun dato dopo il sollecito: valori del 2024, con l'energia aumentata del 3%."
+        publishing.publish(
+            workspace,
+            revision=draft.revision,
+            legal_source="Stima prudenziale della Cassa",
+            invented=False,
+            reason=reason,
+        )
+        run_jobs()
 
     def approve(self, submission: Submission) -> None:
         review.approve(submission, demo_support.analyst(), result_id=submission.result_id or 0)

@@ -1,7 +1,8 @@
 """The Cassa's decisions on a submitted declaration."""
 
+from django.conf import settings
 from django.db import transaction
-from django.utils import timezone
+from django.utils import timezone, translation
 
 from equalization.deadlines.models import Calendar
 from equalization.declarations import selectors
@@ -141,7 +142,9 @@ def approve(
     if submission.fix:
         _book_fix(submission.fix, analyst)
     if _books(submission):
-        ledger.book_result(submission.result, analyst, submission.reason)
+        with translation.override(settings.LANGUAGE_CODE):  # A note is stored as plain words.
+            mark = f"{Text('Ex officio')}. " * submission.ex_officio
+        ledger.book_result(submission.result, analyst, mark + submission.reason)
 
 
 def _book_fix(fix: AdvanceFix, analyst: User) -> None:
@@ -178,16 +181,26 @@ def return_to_company(submission: Submission, analyst: User, *, reason: str) -> 
         submission,
         analyst,
         "declaration.returned",
-        Text("The Cassa set aside its correction: {subject}", subject=subject(submission.version))
-        if submission.opened_by_cassa
-        else Text("Returned {subject}", subject=subject(submission.version)),
+        _returned(submission),
         reason,
     )
+    if submission.ex_officio and not submission.corrects_id:
+        # The company still has to declare, and not from the Cassa's estimate.
+        return tables.open_draft(submission.version.dossier, like=Version())[0]
     return (
         submission.version
         if submission.opened_by_cassa
         else tables.open_draft(submission.version.dossier)[0]
     )
+
+
+def _returned(submission: Submission) -> Text:
+    what = subject(submission.version)
+    if not submission.opened_by_cassa:
+        return Text("Returned {subject}", subject=what)
+    if submission.corrects_id:
+        return Text("The Cassa set aside its correction: {subject}", subject=what)
+    return Text("The Cassa set aside its ex officio {subject}", subject=what)
 
 
 @transaction.atomic
@@ -230,6 +243,7 @@ def open_correction(approved: Submission, analyst: User, reason: str) -> Submiss
         corrects=approved,
         reason=reason,
         opened_by_cassa=True,
+        ex_officio=approved.ex_officio,
         job=queue_calculation(version, analyst),
     )
     announce(

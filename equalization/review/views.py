@@ -113,6 +113,8 @@ class ScreenView(SubmittedView):
     def decide(self, answers: dict[str, Any]) -> str:
         if "return" in self.request.POST:
             services.return_to_company(self.submission, self.user, reason=answers["reason"])
+            if self.submission.ex_officio:
+                return _("The ex officio declaration is set aside.")
             return (
                 _("The correction is set aside.")
                 if self.submission.opened_by_cassa

@@ -8,6 +8,7 @@ from openpyxl.styles import Alignment
 from equalization.declarations import selectors
 from equalization.declarations.models import DECLARATION, Submission
 from equalization.declarations.records import Records
+from equalization.review.national_sheets import add_mechanisms, add_volumes, state_of
 from equalization.rules.case import INVENTED_TARIFFS
 from equalization.rules.outcomes import direction
 from equalization.rules.periods import period_of
@@ -58,7 +59,7 @@ def year_workbook(year: int) -> bytes:
     approved: list[Sequence[Decimal | None]] = []
     for company in Company.objects.active_in(year):
         submission = submissions.get(company.pk)
-        state = submission.get_state_display() if submission else Text("Not submitted")
+        state = state_of(submission) if submission else Text("Not submitted")
         result = (
             results.get(submission.result_id or 0)
             if submission and not submission.is_returned
@@ -84,6 +85,13 @@ def year_workbook(year: int) -> bytes:
     )
     sheet.skip()
     sheet.paragraph(NOT_OFFICIAL)
+    declared = [
+        (each, results[each.result_id])
+        for each in sorted(submissions.values(), key=lambda each: each.company.name)
+        if each.result_id and not each.is_returned
+    ]
+    add_mechanisms(book, year, declared)
+    add_volumes(book, year, declared)
     return book.to_bytes()
 
 

@@ -53,7 +53,8 @@ def test_the_demonstration_is_believable_and_loads_once(db):
         for line in Overview(year).lines
         if line.is_stale
     ] == ["Rivabruna Elettricità S.p.A."]
-    assert [len(Overview(year).lines) for year in (2021, 2024, 2025)] == [12, 13, 12]
+    assert [len(Overview(year).lines) for year in (2021, 2024, 2025)] == [12, 14, 13]
+    assert [each.year for each in submissions if each.ex_officio] == [2025]
     assert all(each.agrees for each in cross_checks(2024).sums)
     assert sum(item.is_overdue for item in items(Entry.objects.all())) == 2
 

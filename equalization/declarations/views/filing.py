@@ -77,7 +77,6 @@ class ListView(RoleView):
         ]
         context = {
             "shelves": shelves,
-            "drafts": [each.version for each in standings if each.version.is_draft],
             "invented": any(
                 each.submission
                 and each.submission.result
@@ -126,6 +125,10 @@ class SubmitView(ClosingView[DeclarationWorkspace]):
         return super().page(template, status=status, obstacle=obstacle, **context)
 
     def close(self, answers: dict[str, Any]) -> str:
+        if "hand_over" in self.request.POST:
+            services.hand_over(self.workspace.version, self.user, revision=answers["revision"])
+            messages.success(self.request, _("Whoever signs for the company has been told."))
+            return reverse("declarations:list")
         services.submit(
             self.workspace.version,
             self.user,
