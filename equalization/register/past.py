@@ -36,7 +36,7 @@ def merged_pasts(company: Company) -> list[tuple[int, Past]]:
 class PastWorkspace(PublishedWorkspace):
     namespace = "past-figures"
     roles = (Role.ANALYST,)
-    invented_alert = Text("These figures are invented.")
+    may_be_invented = False
     back_label = Text("Company")
     about_blanks = Text("A blank counts as zero.")
     published_notice = Text(
@@ -82,6 +82,9 @@ class PastWorkspace(PublishedWorkspace):
     @property
     def index_url(self) -> str:
         return reverse("register:company", args=[self.dossier.company_id])
+
+    def find_last_year(self) -> None:
+        """The other years under this key are no earlier figures of these."""
 
     def check(self, values: Values) -> list[Finding]:
         return []

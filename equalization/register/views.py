@@ -10,16 +10,20 @@ from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from equalization.deadlines.models import Calendar
 from equalization.declarations.kinds import Kind, kinds
+from equalization.declarations.models import DECLARATION
 from equalization.declarations.selectors import Standing, standings
 from equalization.ledger.models import Entry
 from equalization.ledger.selectors import Position, items
 from equalization.register import services
 from equalization.register.forms import CompanyForm
 from equalization.register.past import PastWorkspace, merged_pasts
+from equalization.review.ex_officio import EstimateWorkspace
 from equalization.rules.periods import YEARS
 from equalization.tariffs.selectors import TariffBook
 from portal.companies.models import AuditEvent, Company, Role
@@ -83,6 +87,18 @@ class Year:
     # For each kind of declaration that the year has.
     standings: list[tuple[Kind, Standing | None]]
     tariffs: Publication | None
+
+    @property
+    def is_missing(self) -> bool:
+        """Past its deadline, with no declaration of revenues and costs that stands."""
+        stands = any(
+            kind.key == DECLARATION and each and each.current for kind, each in self.standings
+        )
+        return (
+            self.has_tariffs
+            and not stands
+            and Calendar.of(self.number).data_due < timezone.localdate()
+        )
 
     @property
     def has_tariffs(self) -> bool:
@@ -155,4 +171,11 @@ class EnterPastView(OfCompanyView, ActionView):
     def act(self) -> str:
         return PastWorkspace.open_for(
             self.company, self.kwargs["year"], self.kwargs["then"], self.user
+        ).first_section_url
+
+
+class ExOfficioView(OfCompanyView, ActionView):
+    def act(self) -> str:
+        return EstimateWorkspace.open_for(
+            self.company, self.kwargs["year"], self.user
         ).first_section_url
