@@ -71,7 +71,13 @@ class Line:
     @property
     def tags(self) -> set[str]:
         """What the dashboard can be filtered by."""
-        return {"", self.stage.value, "late" * self.is_late, "stale" * self.is_stale}
+        return {
+            "",
+            self.stage.value,
+            "late" * self.is_late,
+            "stale" * self.is_stale,
+            "undecided" * bool(self.undecided),
+        }
 
     @property
     def is_late(self) -> bool:

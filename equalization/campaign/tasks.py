@@ -6,7 +6,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from equalization.advances import services as advances
-from equalization.campaign import reminders
+from equalization.campaign import reminders, statements
 from equalization.campaign.proposals import NOTHING_WAITS
 from equalization.campaign.services import Action
 from equalization.deadlines.models import Calendar
@@ -134,6 +134,9 @@ def book_advances(run: Run, year: int, seen: Seen, note: str) -> None:
         seen,
         lambda company, shown, analyst: advances.book(company, year, analyst, case_sha256=shown),
     )
+
+
+handles(statements.PACK_STATEMENTS)(statements.pack)
 
 
 @handles("campaign.reminders", daily=True)

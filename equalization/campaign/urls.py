@@ -10,6 +10,8 @@ urlpatterns = [
     path("<int:year>/calendar/", views.CalendarView.as_view(), name="calendar"),
     path("<int:year>/cross-checks/", views.CrossChecksView.as_view(), name="cross-checks"),
     path("<int:year>/what-if/", views.WhatIfView.as_view(), name="what-if"),
+    path("<int:year>/statements/", views.PackView.as_view(), name="pack"),
+    path("<int:year>/statements/<uuid:pk>/", views.StatementsView.as_view(), name="statements"),
     path("<int:year>/jobs/", views.StartBatchView.as_view(), name="start"),
     path("<int:year>/jobs/<uuid:pk>/", views.BatchView.as_view(), name="batch"),
 ]

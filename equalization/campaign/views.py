@@ -3,13 +3,13 @@ from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from equalization.campaign import proposals, services
+from equalization.campaign import proposals, services, statements
 from equalization.campaign.forms import BatchForm, CalendarForm, TrialFormSet
 from equalization.campaign.overview import Overview
 from equalization.campaign.services import Action
@@ -23,8 +23,10 @@ from equalization.tariffs.selectors import tariffs_in_force
 from equalization.tariffs.years import YearView
 from portal.charts import Movement, side_by_side
 from portal.errors import Refused
+from portal.jobs import attachments
 from portal.jobs.models import Job
 from portal.text import Text
+from portal.views import ActionView, download
 
 
 class DashboardView(YearView):
@@ -120,6 +122,26 @@ class BatchView(YearView):
             done=[line for line in lines if not line.failure],
             about_advances=job.kind == Action.BOOK_ADVANCES,
         )
+
+
+class PackView(YearView, ActionView):
+    def act(self) -> str:
+        return reverse(
+            "campaign:statements", args=[self.year, statements.start(self.year, self.user).pk]
+        )
+
+    def back_url(self) -> str:
+        return reverse("campaign:year", args=[self.year])
+
+
+class StatementsView(YearView):
+    def get(self, request: HttpRequest, year: int, pk: UUID) -> HttpResponseBase:
+        job = get_object_or_404(Job, pk=pk, kind=statements.PACK_STATEMENTS, arguments__year=year)
+        archive = job.attachments.first()
+        if archive and "download" in request.GET:
+            with attachments.opened(archive) as file:
+                return download(file.read(), archive.name)
+        return self.page("campaign/statements.html", job=job, archive=archive)
 
 
 class CrossChecksView(YearView):
