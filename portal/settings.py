@@ -82,6 +82,7 @@ INSTALLED_APPS = [
 ]
 
 DECLARATION_KINDS = ["equalization.declarations.revenue.Revenue", "equalization.losses.kind.Losses"]
+AGENDAS = ["equalization.agenda.tasks", "offers.agenda.tasks"]
 API_ROUTERS = ["equalization.api.router", "offers.api.router"]
 
 MIDDLEWARE = [

@@ -14,17 +14,23 @@ from equalization.advances import importing
 from equalization.advances.workspace import AdvanceWorkspace
 from equalization.billing import services as billing
 from equalization.campaign.services import Action, start_batch
+from equalization.campaign.statements import PACK_STATEMENTS
+from equalization.declarations.models import Submission
 from equalization.declarations.revenue import RevenueWorkspace
 from equalization.losses import filling
 from equalization.losses.workspace import LossWorkspace
 from equalization.register.past import PastWorkspace
+from equalization.review import services as review
+from equalization.review.ex_officio import EstimateWorkspace
 from equalization.tariffs import services as tariffs
+from equalization.tariffs.kinds import TARIFFS
 from equalization.wheeling.models import Contract
 from equalization.wheeling.parameters import ParameterWorkspace as WheelingWorkspace
 from offers.models import OfferVersion
 from offers.parameters.workspace import ParameterWorkspace
 from portal.api import tokens
 from portal.companies.models import Company
+from portal.jobs.services import enqueue
 from portal.tables import attachments
 from tests.support import cases, grids, losses, offers, wheeling
 from tests.support.world import publish
@@ -159,19 +165,40 @@ MATRIX = [
     ("register:list", "", ANALYST, NOBODY),
     ("register:company", "company", ANALYST, ANALYST),
     ("register:enter-past", "company 2027 2026", NOBODY, ANALYST),
-    ("past-figures:overview", "past", ANALYST, NOBODY),
-    ("past-figures:overview", "submitted", NOBODY, NOBODY),
-    ("past-figures:section", "past volumes", ANALYST, ANALYST),
-    ("past-figures:live", "past volumes", ANALYST, ANALYST),
-    ("past-figures:cell", "past rtn.power", ANALYST, ANALYST),
-    ("past-figures:files", "past", ANALYST, ANALYST),
-    ("past-figures:template", "past", ANALYST, NOBODY),
-    ("past-figures:attachment", "past past_attachment", ANALYST, NOBODY),
-    ("past-figures:preview", "past_draft past_upload", ANALYST, ANALYST),
-    ("past-figures:uploaded-file", "past_draft past_upload", ANALYST, NOBODY),
-    ("past-figures:close", "past_draft", ANALYST, ANALYST),
-    ("past-figures:revise", "past", NOBODY, ANALYST),
-    ("past-figures:discard", "past_draft", NOBODY, ANALYST),
+    ("register:ex-officio", "other_company 2023", NOBODY, ANALYST),
+    ("register:enrol", "", {"admin"}, {"admin"}),
+    ("register:enrol-template", "", {"admin"}, NOBODY),
+    ("register:enrol-preview", "enrolment", {"admin"}, {"admin"}),
+    ("register:enrol-preview", "advance_import", NOBODY, NOBODY),
+    ("register:tariffs", "2026", ANALYST, ANALYST),
+    ("register:tariffs-template", "2026", ANALYST, NOBODY),
+    ("register:tariffs-preview", "2026 tariff_import", ANALYST, ANALYST),
+    ("register:paid", "2025", ANALYST, ANALYST),
+    ("register:paid-template", "2025", ANALYST, NOBODY),
+    ("register:paid-preview", "2025 paid_import", ANALYST, ANALYST),
+    ("campaign:pack", "2024", NOBODY, ANALYST),
+    ("campaign:statements", "2024 statements", ANALYST, NOBODY),
+    ("guide", "", SIGNED_IN, NOBODY),
+    ("audit-file", "", ANALYST | {"admin"}, NOBODY),
+    *(
+        (f"{namespace}:{name}", arguments.replace("@", word), *people)
+        for namespace, word in (("past-figures", "past"), ("ex-officio", "estimate"))
+        for name, arguments, *people in [
+            ("overview", "@", ANALYST, NOBODY),
+            ("overview", "submitted", NOBODY, NOBODY),
+            ("section", "@ volumes", ANALYST, ANALYST),
+            ("live", "@ volumes", ANALYST, ANALYST),
+            ("cell", "@ rtn.power", ANALYST, ANALYST),
+            ("files", "@", ANALYST, ANALYST),
+            ("template", "@", ANALYST, NOBODY),
+            ("attachment", "@ @_attachment", ANALYST, NOBODY),
+            ("preview", "@_draft @_upload", ANALYST, ANALYST),
+            ("uploaded-file", "@_draft @_upload", ANALYST, NOBODY),
+            ("close", "@_draft", ANALYST, ANALYST),
+            ("revise", "@", NOBODY, ANALYST),
+            ("discard", "@_draft", NOBODY, ANALYST),
+        ]
+    ),
     ("losses:index", "", ANALYST, NOBODY),
     ("losses:year", "2016", ANALYST, NOBODY),
     ("losses:parameters", "2016", NOBODY, ANALYST),
@@ -353,7 +380,32 @@ def objects(world):
     )
     past_draft = PastWorkspace.open_for(world.company, 2027, 2026, world.analyst).version
 
+    estimate = publish(
+        EstimateWorkspace.open_for(world.other_company, 2021, world.analyst), world.case.values
+    )
+    review.return_to_company(Submission.objects.get(ex_officio=True), world.analyst, reason="No")
+    estimate_draft = EstimateWorkspace.open_for(world.other_company, 2021, world.analyst).version
+    vat = world.other_company.vat_number
+
+    def imported(kind, year, *lines):
+        return importing.receive(year, "a.csv", "\n".join(lines).encode(), world.analyst, kind).pk
+
     return SimpleNamespace(
+        estimate=estimate.pk,
+        estimate_draft=estimate_draft.pk,
+        estimate_upload=applied_file(estimate_draft).pk,
+        estimate_attachment=attached(estimate_draft),
+        enrolment=imported("companies", 0, "Impresa;Partita IVA", f"Rete 2;{vat}"),
+        tariff_import=imported(TARIFFS.company, 2026, "Partita IVA;reference.q1", f"{vat};12000"),
+        paid_import=imported(
+            "paid-advances",
+            2025,
+            "Partita IVA;Meccanismo;Data;Pagato dalla Cassa;Pagato dall'impresa",
+            f"{vat};PD;30/06/2025;5;",
+        ),
+        statements=enqueue(
+            PACK_STATEMENTS, user=world.analyst, company=None, year=2024, language="en"
+        ).pk,
         past=past.pk,
         past_draft=past_draft.pk,
         past_upload=applied_file(past_draft).pk,

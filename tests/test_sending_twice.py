@@ -51,6 +51,7 @@ NOT_FORMS = {
 PUBLISHED = {
     "tariffs": ("tariff_draft", "own_tariffs"),
     "advance-data": ("advance_draft", "advance_data"),
+    "ex-officio": ("estimate_draft", "estimate"),
     "past-figures": ("past_draft", "past"),
     "wheeling-parameters": ("wheeling_draft", "wheeling_set"),
     "offer-parameters": ("parameter_draft", "parameters"),
@@ -127,6 +128,21 @@ def forms(world, ids):
             transaction.set_rollback(True)
     yield "register:company", "analyst", [ids.company], {"cassa_code": "7"}
     yield "register:enter-past", "analyst", [ids.company, 2027, 2025], {}
+    yield "register:ex-officio", "analyst", [ids.other_company, 2023], {}
+    for name, person, arguments, upload in [
+        ("enrol", "admin", [], ids.enrolment),
+        ("tariffs", "analyst", [2026], ids.tariff_import),
+        ("paid", "analyst", [2025], ids.paid_import),
+    ]:
+        yield f"register:{name}", person, arguments, {"file": file("a.csv", "a")}
+        url = reverse(f"register:{name}-preview", args=[*arguments, upload])
+        seen = field_value(signed_in(getattr(world, person)).get(url), "seen")
+        yield (
+            f"register:{name}-preview",
+            person,
+            [*arguments, upload],
+            {"seen": seen, "legal_source": "Delibera"},
+        )
     yield "tariffs:open", "analyst", [], {"year": 2026}
 
     advance = {
@@ -184,6 +200,7 @@ def forms(world, ids):
         [ids.submitted],
         {"reopen": "", "reopen-reason": "Why", "reopen-due": today},
     )
+    yield "campaign:pack", "analyst", [2024], {}
     yield "declarations:correct", "clerk", [ids.submitted], {}
     correction = declarations.start_correction(submission.version.dossier, world.clerk)
     yield "declarations:discard", "clerk", [correction.pk], {}

@@ -11,5 +11,7 @@ urlpatterns = [
     path("login/code/", CodeView.as_view(), name="login-code"),
     path("logout/", login_not_required(LogoutView.as_view()), name="logout"),
     path("password/", views.PasswordView.as_view(), name="password"),
+    path("guide/", views.GuideView.as_view(), name="guide"),
+    path("audit/log.csv", views.AuditFileView.as_view(), name="audit-file"),
     path("audit/", views.AuditLogView.as_view(), name="audit"),
 ]

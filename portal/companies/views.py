@@ -6,13 +6,14 @@ from django import forms
 from django.contrib.auth import views as auth_views
 from django.contrib.messages.views import SuccessMessageMixin
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
+from django.http import FileResponse, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
 from django.urls import reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
 from portal.access import lockout
 from portal.companies import audit
+from portal.companies.audit_file import audit_file
 from portal.companies.models import AuditEvent, Company, Role, User
 from portal.listings import ListingView
 from portal.text import Text
@@ -30,7 +31,17 @@ class HomeView(RoleView):
     roles = tuple(Role)
 
     def get(self, request: HttpRequest) -> HttpResponse:
+        """A company's list has its agenda at the top."""
+        if self.user.works_for_the_cassa:
+            return render(request, "portal/home.html")
         return redirect(HOME_PAGES[Role(self.user.role)])
+
+
+class GuideView(RoleView):
+    roles = tuple(Role)
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        return render(request, f"guides/{self.user.role}.html")
 
 
 class PasswordView(RoleView, SuccessMessageMixin[Any], auth_views.PasswordChangeView):
@@ -86,3 +97,15 @@ class AuditLogView(ListingView):
 
     def get_queryset(self) -> QuerySet[AuditEvent]:
         return AuditEvent.objects.select_related("actor", "company")
+
+
+class AuditFileView(RoleView):
+    """The log as it is filtered, oldest first, for a spreadsheet."""
+
+    roles = AuditLogView.roles
+
+    def get(self, request: HttpRequest) -> FileResponse:
+        events = AuditFilter(request.GET, AuditEvent.objects.select_related("actor", "company")).qs
+        return FileResponse(
+            audit_file(events.reverse()), as_attachment=True, filename="perequa-audit.csv"
+        )

@@ -10,6 +10,7 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
 from portal import __version__
+from portal.agenda import Agenda
 from portal.exact import Number, round_half_away
 from portal.tables.workspace import Workspace
 from portal.text import spell
@@ -82,6 +83,11 @@ def step_link(context: template.RequestContext, url: str, label: str, icon_name:
     return format_html(
         '<a class="step" href="{}" aria-current="{}">{}{}</a>', url, current, icon(icon_name), label
     )
+
+
+@register.inclusion_tag("portal/agenda.html", takes_context=True)
+def agenda(context: template.RequestContext) -> dict[str, Agenda]:
+    return {"agenda": Agenda.of(context["user"])}
 
 
 @register.filter

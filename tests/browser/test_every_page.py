@@ -42,6 +42,10 @@ MUST_REACH = {
         "review:queue",
         "review:screen",
         "review:amend",
+        "home",
+        "guide",
+        "register:tariffs",
+        "register:paid",
         "register:list",
         "register:company",
         "tariffs:year",
@@ -67,7 +71,12 @@ MUST_REACH = {
         "offers:report",
         "offer-parameters:section",
     },
-    "admin": {"admin:index", "admin:companies_company_change", "admin:companies_user_add"},
+    "admin": {
+        "register:enrol",
+        "admin:index",
+        "admin:companies_company_change",
+        "admin:companies_user_add",
+    },
 }
 
 

@@ -67,12 +67,19 @@ def running(arguments, environment, log, ready):
 @contextmanager
 def demonstration(directory):
     """Yields the portal's address."""
+    with installation(directory, "demo") as (url, _):
+        yield url
+
+
+@contextmanager
+def installation(directory, command):
+    """Yields the portal's address, and the environment in which commands reach its database."""
     port = free_port()
     with ExitStack() as stack:
         environment = stack.enter_context(scratch_environment(directory))
         stack.enter_context(
             running(
-                ["manage.py", "demo", f"--port={port}"],
+                ["manage.py", command, f"--port={port}"],
                 environment,
                 directory / "web.log",
                 "is running at",
@@ -89,4 +96,4 @@ def demonstration(directory):
                 "--without-mingle",
             ]
             stack.enter_context(running(worker, environment, directory / "worker.log", "[queues]"))
-        yield f"http://127.0.0.1:{port}"
+        yield f"http://127.0.0.1:{port}", environment

@@ -21,6 +21,8 @@ HOST = "127.0.0.1"
 
 class Command(BaseCommand):
     help = "Migrate, load the demonstration data into an empty database, and serve the portal."
+    loading = "Loading the demonstration data..."
+    not_in_production = "The demonstration does not run in production."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--port", type=int, default=8000, help="Default: 8000.")
@@ -28,10 +30,10 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, port: int, no_serve: bool, **options: Any) -> None:
         if settings.PRODUCTION:
-            raise CommandError("The demonstration does not run in production.")
+            raise CommandError(self.not_in_production)
         call_command("migrate", verbosity=0)
         if not (User.objects.exists() or Company.objects.exists()):
-            self.say("Loading the demonstration data...")
+            self.say(self.loading)
             self.load()
         if not no_serve:
             self.serve(port)
@@ -48,7 +50,8 @@ class Command(BaseCommand):
             server = create_server(get_internal_wsgi_application(), host=HOST, port=port, threads=8)
         except (OSError, OverflowError, ValueError) as error:
             raise CommandError(f"Port {port} cannot be used ({error}). Choose another.") from None
-        self.say(f"\nPerequa is running at http://{HOST}:{port}/ (Ctrl-C stops it)\n")
+        self.site = f"http://{HOST}:{port}"
+        self.say(f"\nPerequa is running at {self.site}/ (Ctrl-C stops it)\n")
         self.print_accounts()
         if connection.vendor == "sqlite":
             self.say(f"\nThe data are in {settings.DATA_DIR}. Delete it to start again.")
