@@ -7,17 +7,18 @@ from openpyxl.styles import Alignment
 from equalization.ledger.selectors import ZERO, Item
 from equalization.rules.case import INVENTED_TARIFFS
 from equalization.rules.outcomes import direction
+from portal.companies.models import User
 from portal.spreadsheets import EURO_FORMAT, NOT_OFFICIAL, Book, Content, Sheet, Style
 from portal.text import Text
 
 _TITLE = Text("Payment schedule")
 
 
-def schedule_workbook(items: Sequence[Item]) -> bytes:
+def schedule_workbook(items: Sequence[Item], reader: User) -> bytes:
     book = Book(_TITLE)
     party = [Text("Company"), Text("Partita IVA")]
     amounts = [Text("Amount (€)"), Text("Paid (€)"), Text("Outstanding (€)")]
-    sheet = _sheet(book, _TITLE, items, (12, 38, 14, 28, 18, 18, 18, 30, 18))
+    sheet = _sheet(book, _TITLE, items, (12, 38, 14, 28, 18, 18, 18, 30, 24))
     sheet.header(
         [Text("Due on"), *party, Text("Item"), *amounts, Text("Who pays"), Text("State")],
         numbers=(5, 6, 7),
@@ -34,7 +35,7 @@ def schedule_workbook(items: Sequence[Item]) -> bytes:
             item.paid,
             item.outstanding,
             direction(item.amount),
-            item.state,
+            item.state_for(reader),
         ]
         _add(sheet, row, range(4, 7), Style.ALERT if item.is_overdue else Style.BODY)
     sums = [

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from equalization.ledger.models import Entry
 from equalization.settlement.models import BULKY_FIELDS
-from portal.companies.models import Company
+from portal.companies.models import Company, User
 from portal.text import Text
 
 ZERO = Decimal("0.00")
@@ -57,14 +57,22 @@ class Item:
     def is_overdue(self) -> bool:
         return bool(self.outstanding) and self.charge.day < timezone.localdate()
 
-    @property
-    def state(self) -> Text:
+    def state_for(self, reader: User) -> Text:
+        """What one side pays, the other receives."""
         if self.is_reversed:
             return Text("Reversed")
+        if not self.amount:
+            return Text("Nothing is due")
+        if (self.amount > 0) != reader.is_analyst:
+            if not self.outstanding:
+                return Text("Received")
+            if self.is_overdue:
+                return Text("Overdue, to be received")
+            return Text("Partly received") if self.paid else Text("To be received")
         if not self.outstanding:
-            return Text("Paid") if self.amount else Text("Nothing is due")
+            return Text("Paid")
         if self.is_overdue:
-            return Text("Overdue")
+            return Text("Overdue, to be paid")
         return Text("Partly paid") if self.paid else Text("To be paid")
 
     @property
@@ -124,8 +132,8 @@ class Position:
         return next((result.version_id for result in balances if result), None)
 
     @property
-    def overdue(self) -> Decimal:
-        return sum((abs(item.outstanding) for item in self.items if item.is_overdue), ZERO)
+    def overdue(self) -> "Position":
+        return Position([item for item in self.items if item.is_overdue])
 
 
 def totals(entries: QuerySet[Entry], *fields: str) -> defaultdict[tuple[Any, ...], Decimal]:

@@ -50,7 +50,9 @@ class IndexView(LedgerView):
         for item in items:
             by_company[item.charge.company_id].append(item)
         positions = [(company, Position(by_company[company.pk])) for company in companies]
-        positions.sort(key=lambda pair: -pair[1].overdue)
+        positions.sort(
+            key=lambda pair: (-pair[1].overdue.company_owes, -pair[1].overdue.cassa_owes)
+        )
         context = {
             "positions": positions,
             "position": Position(items),
@@ -214,4 +216,4 @@ class ScheduleView(LedgerView):
             )
         if year is not None:
             entries, name = entries.filter(year=year), f"{name}-{year}"
-        return download(schedule_workbook(selectors.items(entries)), f"{name}.xlsx")
+        return download(schedule_workbook(selectors.items(entries), self.user), f"{name}.xlsx")

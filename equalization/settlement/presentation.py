@@ -64,7 +64,11 @@ def movements(outcome: Balance) -> list[Movement]:
     steps.append(Movement(amount.symbol, Text("Amount of the year"), amount.exact, is_total=True))
     if outcome.has_advances:
         steps += [
-            Movement(f"{outcome.code}_acc", Text("Advances"), outcome.final.exact - amount.exact),
+            Movement(
+                f"{outcome.code}_acc",
+                Text("Deduction of the advances"),
+                outcome.final.exact - amount.exact,
+            ),
             Movement(outcome.final.symbol, Text("Balance"), outcome.final.exact, is_total=True),
         ]
     return steps
