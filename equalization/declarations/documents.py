@@ -11,7 +11,7 @@ from equalization.rules.outcomes import direction
 from equalization.rules.settlement import Balance
 from equalization.settlement.causes import Story
 from equalization.settlement.models import Result
-from equalization.settlement.presentation import movements
+from portal.formulas.terms import Figure, signed_parts
 from portal.pdf import Document
 from portal.tables.definitions import Schema
 from portal.text import Text
@@ -61,7 +61,10 @@ def receipt(submission: Submission, schema: Schema) -> bytes:
 
 
 def statement(submission: Submission, result: Result) -> bytes:
-    document = Document(result.case.title, submission.company.name)
+    company = submission.company
+    document = Document(
+        result.case.title, f"{company.name} · {Text('Partita IVA')} {company.vat_number}"
+    )
     if result.invented_tariffs:
         document.alert(INVENTED_TARIFFS)
     if submission.ex_officio:
@@ -127,7 +130,7 @@ def statement(submission: Submission, result: Result) -> bytes:
     for outcome in settlement.computed:
         document.heading(f"{outcome.code} · {outcome.title}")
         document.paragraph(outcome.amount_figure.source)
-        document.rows(None, _main_figures(result, outcome), widths=(2, 8, 4), aligns="LLR")
+        document.rows(None, _main_figures(result, outcome), widths=(1, 18, 7), aligns="LLR")
     for story in stories(submission, result):
         _tell(document, story)
     for note in result.case.notes:
@@ -162,7 +165,24 @@ def _main_figures(result: Result, outcome: Balance) -> list[tuple[str, Text, str
     if keys := result.case.named_figures:
         keyed = result.settlement.keyed()
         return [
-            (keyed[key].symbol, keyed[key].label, measured(keyed[key].exact, keyed[key].unit))
+            ("", _with_symbol(keyed[key]), measured(keyed[key].exact, keyed[key].unit))
             for key in keys
         ]
-    return [(step.symbol, step.label, euro(step.amount)) for step in movements(outcome)]
+    # The operator has a column of its own, so that a figure has one sign throughout the document.
+    rows = [
+        ("+" if sign > 0 else "−", part.label, euro(part.exact))
+        for sign, part in signed_parts(outcome.amount_figure)
+        if isinstance(part, Figure)
+    ]
+    rows.append(("=", Text("Amount of the year"), euro(outcome.amount)))
+    if outcome.has_advances:
+        rows.append(("−", Text("Advances"), euro(outcome.advances)))
+        rows.append(("=", Text("Balance"), euro(outcome.balance)))
+    return rows
+
+
+def _with_symbol(figure: Figure) -> Text:
+    """A case's notes speak of its main figures by their symbols."""
+    if "_" in figure.symbol:
+        return figure.label
+    return Text("{label} ({name})", label=figure.label, name=figure.symbol)
