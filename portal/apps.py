@@ -1,6 +1,6 @@
 from django.apps import AppConfig
 from django.contrib.admin import apps as admin_apps
-from django.utils import translation
+from django.utils import formats, translation
 
 from portal.text import translator
 
@@ -12,6 +12,7 @@ class PortalConfig(AppConfig):
     def ready(self) -> None:
         translator.gettext = translation.gettext
         translator.language = lambda: translation.get_language() or "en"
+        translator.day = formats.date_format
 
 
 class AdminConfig(admin_apps.AdminConfig):

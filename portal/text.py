@@ -4,19 +4,24 @@ A `Text` keeps its English template and its values apart until someone reads it,
 stored with a result and shown later in the reader's language.
 """
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Self
 
 from portal.exact import Number, exact_text, format_number
 
+_STORED_DAY = re.compile(r"(\d\d)/(\d\d)/(\d{4})")
+
 
 @dataclass
 class Translator:
     gettext: Callable[[str], str] = str
     language: Callable[[], str] = lambda: "en"
+    day: Callable[[date], str] = lambda day: f"{day:%d/%m/%Y}"
 
 
 # The portal's AppConfig plugs Django's translation in here. Without it, text is English.
@@ -28,8 +33,15 @@ def spell(value: Number, *, least: int = 0, most: int = 20) -> str:
     return format_number(value, translator.language(), least=least, most=most)
 
 
+def spell_day(day: date) -> str:
+    return translator.day(day)
+
+
 class Text:
-    """`Text("Class {code}", code="TD")`. An `int` shows bare, as a year does."""
+    """`Text("Class {code}", code="TD")`. An `int` shows bare, as a year does.
+
+    A value named `day` is given and stored as 31/12/2024, and shows as the reader's dates do.
+    """
 
     __slots__ = ("template", "values")
 
@@ -47,6 +59,8 @@ class Text:
             name: spell(value, most=6) if isinstance(value, Decimal | Fraction) else value
             for name, value in self.values.items()
         }
+        if found := _STORED_DAY.fullmatch(str(shown.get("day", ""))):
+            shown["day"] = spell_day(date(*map(int, reversed(found.groups()))))
         return translator.gettext(self.template).format(**shown)
 
     def __repr__(self) -> str:

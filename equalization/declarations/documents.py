@@ -14,7 +14,7 @@ from equalization.settlement.models import Result
 from portal.formulas.terms import Figure, signed_parts
 from portal.pdf import Document
 from portal.tables.definitions import Schema
-from portal.text import Text
+from portal.text import Text, spell_day
 from portal.units import euro, measured, signed_euro, unsigned_euro
 
 _STEPS_LISTED = 8
@@ -115,7 +115,7 @@ def statement(submission: Submission, result: Result) -> bytes:
         lines = [
             (
                 entry.title,
-                f"{entry.day:%d/%m/%Y}",
+                spell_day(entry.day),
                 direction(entry.amount),
                 unsigned_euro(entry.amount),
             )

@@ -11,7 +11,7 @@ from equalization.settlement.workbook import settlement_workbook
 from equalization.tariffs.selectors import schema_of
 from portal.companies.models import User
 from portal.tables.models import Version
-from portal.text import Text
+from portal.text import Text, spell_day
 
 Fact = tuple[Text, str | Text]
 
@@ -24,7 +24,8 @@ def file_stem(version: Version) -> str:
 
 
 def who_and_when(user: User | None, at: datetime | None) -> str:
-    return f"{user}, {timezone.localtime(at):%d/%m/%Y %H:%M}"
+    moment = timezone.localtime(at)
+    return f"{user}, {spell_day(moment.date())}, {moment:%H:%M}"
 
 
 def calculation_facts(result: Result) -> list[Fact]:
@@ -39,7 +40,7 @@ def calculation_facts(result: Result) -> list[Fact]:
     ]
     return [
         *facts,
-        (Text("Computed on"), f"{timezone.localdate(result.computed_at):%d/%m/%Y}"),
+        (Text("Computed on"), spell_day(timezone.localdate(result.computed_at))),
         (Text("Software version"), result.software_version),
     ]
 
