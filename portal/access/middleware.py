@@ -25,6 +25,9 @@ class SessionRulesMiddleware:
         response = self.get_response(request)
         if not response.has_header("Cache-Control"):
             patch_cache_control(response, private=True, no_cache=True)
+            # Back ignores no-cache, and would show a draft that has since been submitted.
+            if request.method == "GET" and response.get("Content-Type", "").startswith("text/html"):
+                patch_cache_control(response, no_store=True)
         return response
 
     def process_view(self, request: HttpRequest, view: Any, *_: object) -> HttpResponse | None:
