@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from functools import cached_property
 
 from django.contrib import messages
@@ -11,6 +12,7 @@ from django.urls import reverse
 
 from equalization.rules.classes import MONTH_ROWS
 from equalization.rules.wheeling.month import STATEMENT
+from equalization.rules.wheeling.worked import direction
 from equalization.rules.wheeling.year import WHEELING
 from equalization.wheeling import billing, parameters, readings, terms
 from equalization.wheeling.forms import ReadingsForm
@@ -34,6 +36,20 @@ class Line:
     held: Text | None
 
 
+def _totals(
+    statements: list[Line], reconciliations: list[Line]
+) -> list[tuple[Text, Decimal, Text]]:
+    """Only the last reconciliation counts, since each takes the place of the one before."""
+    parts = []
+    if monthly := [each.document.amount for each in statements if each.document]:
+        parts.append((Text("Monthly statements"), sum(monthly, Decimal())))
+    reconciled = [each.document for each in reconciliations if each.document]
+    parts += [(last.title, last.amount) for last in reconciled[-1:]]
+    if parts:
+        parts.append((Text("Total"), sum((amount for _, amount in parts), Decimal())))
+    return [(label, amount, direction(amount)) for label, amount in parts]
+
+
 class YearView(ContractPage):
     def get(self, request: HttpRequest, pk: int, year: int) -> HttpResponse:
         contract, publication = self.contract, parameters.in_force(self.year)
@@ -49,6 +65,14 @@ class YearView(ContractPage):
         def line(kind: str, month: int, label: Text) -> Line:
             return Line(label, documents.get((kind, month)), held.get((kind, month)))
 
+        statements = [
+            line(STATEMENT, month, MONTH_ROWS[month - 1].label) for month in sorted(months)
+        ]
+        reconciliations = [
+            line(WHEELING, month, year_to(month))
+            for month in range(2, 13, 2)
+            if {month - 1, month} & months
+        ]
         return self.page(
             "wheeling/year.html",
             year=year,
@@ -58,14 +82,12 @@ class YearView(ContractPage):
             and (finished.revision, finished.parameters) != (contract.revision, publication),
             is_computed=finished is not None,
             invented=any(each.parameters.invented for each in documents.values()),
-            statements=[
-                line(STATEMENT, month, MONTH_ROWS[month - 1].label) for month in sorted(months)
-            ],
-            reconciliations=[
-                line(WHEELING, month, year_to(month))
-                for month in range(2, 13, 2)
-                if {month - 1, month} & months
-            ],
+            statements=statements,
+            reconciliations=reconciliations,
+            totals=_totals(statements, reconciliations),
+            is_partial=any(
+                each.held or not each.document for each in statements + reconciliations[-1:]
+            ),
         )
 
 
