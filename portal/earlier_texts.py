@@ -16,4 +16,5 @@ EARLIER = (
         "“{text}” is not the start of an hour or of a quarter-hour, with the day before the month."
     ),
     Text("This is an OpenDocument, Numbers or binary Excel file. Open it and save it as .xlsx."),
+    Text("Waiting for tariffs"),
 )

@@ -167,7 +167,7 @@ class Estimate:
                 year=self.year - 2,
             )
         if not self.advances.computed:
-            return Text("Waiting for tariffs")
+            return Text("Waiting for data from the Cassa")
         return None
 
     @cached_property

@@ -161,7 +161,9 @@ class Overview:
     def flows(self) -> list[tuple[Text, list[Flow], Flow]]:
         """Each group's mechanisms, and their sum."""
         groups = {
-            Text("Approved"): self._flows([line for line in self.with_amounts if line.is_approved]),
+            Text("Already approved"): self._flows(
+                [line for line in self.with_amounts if line.is_approved]
+            ),
             Text("Not yet approved"): self._flows(
                 [line for line in self.with_amounts if not line.is_approved]
             ),

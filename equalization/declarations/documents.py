@@ -109,7 +109,7 @@ def statement(submission: Submission, result: Result) -> bytes:
     if submission.fix:
         document.paragraph(submission.fix.summary)
     for outcome in settlement.waiting:
-        document.alert(Text("{code} waits for tariffs", code=outcome.code))
+        document.alert(Text("{code} waits for data from the Cassa", code=outcome.code))
     if entries := list(result.entries.exclude(amount=0)):
         document.heading(Text("Booked items"))
         lines = [

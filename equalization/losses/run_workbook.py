@@ -51,7 +51,9 @@ def run_workbook(run: NationalRun) -> bytes:
     def add(owner: list[Content], figures: list[dict[str, str]], style: Style) -> None:
         sums = headline_figures(figures)
         words = (
-            Text("Waiting for tariffs") if sums["delta_L"] is None else direction(-sums["delta_L"])
+            Text("Waiting for data from the Cassa")
+            if sums["delta_L"] is None
+            else direction(-sums["delta_L"])
         )
         for cell in sheet.add(
             [*owner, *(sums[key] for key in _KEYS), f"  {words}" if style is Style.BODY else None],

@@ -11,6 +11,7 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from equalization.declarations.kinds import kind_of, kinds
 from equalization.declarations.models import Submission
@@ -69,7 +70,7 @@ class QueueFilter(django_filters.FilterSet):  # type: ignore[misc]
         "version__dossier__kind",
         label=_("Declaration"),
         choices=lambda: [(key, str(kind.title)) for key, kind in kinds().items()],
-        empty_label=_("All"),
+        empty_label=pgettext_lazy("feminine", "All"),
     )
     state = django_filters.ChoiceFilter(
         label=_("State"),

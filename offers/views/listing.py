@@ -10,6 +10,7 @@ from django.http import HttpRequest, HttpResponseBase, QueryDict
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from offers import labels
 from offers.indicators.offer import PriceUnit
@@ -61,9 +62,12 @@ class OfferTable(tables.Table):  # type: ignore[misc]
         return f"{spell(value, least=2)} {labels.UNITS[PriceUnit.PER_YEAR]}"
 
 
-def _choice(field: str, label: Any, options: dict[Any, Any]) -> Any:
+_ALL = _("All")
+
+
+def _choice(field: str, label: Any, options: dict[Any, Any], every: Any = _ALL) -> Any:
     return django_filters.ChoiceFilter(
-        field, label=label, choices=labels.choices(options), empty_label=_("All")
+        field, label=label, choices=labels.choices(options), empty_label=every
     )
 
 
@@ -75,7 +79,9 @@ class OfferFilter(django_filters.FilterSet):  # type: ignore[misc]
         empty_label=None,
         method="from_source",
     )
-    market = _choice("version__market", _("Commodity"), labels.MARKETS)
+    market = _choice(
+        "version__market", _("Commodity"), labels.MARKETS, pgettext_lazy("feminine", "All")
+    )
     customer = _choice("version__customer", _("Customer"), labels.CUSTOMERS)
     pricing = _choice("version__pricing", _("Price"), labels.PRICINGS)
     status = django_filters.ChoiceFilter(

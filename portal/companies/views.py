@@ -10,6 +10,7 @@ from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse_lazy
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from portal.access import lockout
 from portal.companies import audit
@@ -79,7 +80,9 @@ class AuditTable(tables.Table):  # type: ignore[misc]
 
 class AuditFilter(django_filters.FilterSet):  # type: ignore[misc]
     company = django_filters.ModelChoiceFilter(
-        queryset=Company.objects.all(), label=_("Company"), empty_label=_("All")
+        queryset=Company.objects.all(),
+        label=_("Company"),
+        empty_label=pgettext_lazy("feminine", "All"),
     )
     actor = django_filters.ModelChoiceFilter(
         queryset=User.objects.all(), label=_("Who"), empty_label=_("All")

@@ -115,6 +115,12 @@ def describe_jump(now: Fraction, then: Fraction, unit: Unit) -> tuple[str, Text]
             then=then,
             unit=unit.label,
         )
+    if abs(now / then) <= Fraction(1, 200):  # It would round to -100%.
+        return "jump", Text(
+            "Almost nothing is declared, against last year's {then} {unit}.",
+            then=then,
+            unit=unit.label,
+        )
     return "jump", Text(
         "A change of {percent}% against last year's {then} {unit}.",
         percent=round_half_away((now / then - 1) * 100, 0),

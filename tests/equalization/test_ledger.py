@@ -49,7 +49,10 @@ def test_an_advance_entered_later_makes_the_result_stale(world):
 
 def test_partial_payments_and_their_reversal(world, balance):
     first = pay(world, balance, "4300")
-    assert (item_of(balance).outstanding, str(item_of(balance).state)) == (10000, "Partly paid")
+    assert (item_of(balance).outstanding, str(item_of(balance).state_for(world.analyst))) == (
+        10000,
+        "Partly paid",
+    )
     with pytest.raises(Refused, match=r"at most the 10,000\.00 €"):
         pay(world, balance, "10000.01")
     with pytest.raises(Refused, match="changed after"):
@@ -57,7 +60,7 @@ def test_partial_payments_and_their_reversal(world, balance):
     with pytest.raises(Refused, match="future"):
         pay(world, balance, "1", day=date(2999, 1, 1))
     pay(world, balance, "10000")
-    assert str(item_of(balance).state) == "Paid"
+    assert str(item_of(balance).state_for(world.analyst)) == "Paid"
     ledger.reverse(first, world.analyst, reason="The transfer bounced")
     assert item_of(balance).outstanding == 4300
     with pytest.raises(Refused, match="already been reversed"):
@@ -125,7 +128,10 @@ def test_the_pages_record_a_payment_and_show_what_is_overdue(world, as_user, bal
     assert "changed after you opened" in text_of(analyst.post(url, form))
 
     clerk = as_user(world.clerk)
-    assert "20,000.00 € Overdue, in either direction" in text_of(clerk.get("/ledger/", follow=True))
+    page = text_of(clerk.get("/ledger/", follow=True))
+    assert (
+        "0.00 € You have to pay 33,969.54 € You are to receive of which 20,000.00 € overdue" in page
+    )
     workbook = open_workbook(downloaded(clerk.get(f"/ledger/{world.company.pk}/schedule.xlsx")))
     assert ["Total", 35270.04, 1300.5, 33969.54] in rows_of(workbook["Payment schedule"])
     assert (workbook["Payments"]["F4"].value, workbook["Payments"]["F4"].data_type) == (

@@ -81,6 +81,7 @@ def test_an_operator_goes_from_an_empty_list_to_a_statement_and_a_reconciliation
     assert "January – February 4,248.00 € The operator pays the applicant" in page
     assert "March Readings are missing for D, R." in page
     assert "January – April It needs every hour" in page
+    assert "Total 2,827,752.00 € The applicant pays the operator The total is partial" in page
     statement = url_of(Document.objects.first())
     assert "Applicant =Cliente <b>" in pdf_text(clerk.get(f"{statement}statement.pdf"))
     cells = [
