@@ -68,7 +68,7 @@ def test_a_missed_advance_is_booked_only_when_its_correction_is_approved(world, 
     correction.refresh_from_db()
     assert not is_stale(correction)
     statement = f"/declarations/{correction.pk}/results/{correction.result_id}/statement.pdf"
-    assert "which the Cassa paid on 31/08/2024" in pdf_text(analyst.get(statement))
+    assert "which the Cassa paid on 31 Aug 2024" in pdf_text(analyst.get(statement))
     assert world.correct(correction, {"meters.in_2010": "800"}).to_book == -200
     call_command("verify", stdout=(said := StringIO()))
     assert said.getvalue().endswith("Everything agrees.\n")
@@ -152,7 +152,7 @@ def test_a_reopened_year_gives_the_company_a_draft_a_reason_and_a_date(
     draft, company = approved.version.dossier.versions.drafts().get(), as_user(world.signer)
     assert draft.stored_values == approved.version.stored_values
     notice = Notice.objects.filter(user=world.clerk).latest("pk")
-    assert f"by {due:%d/%m/%Y}" in str(notice.summary)
+    assert f"by {due.day} {due:%b %Y}" in str(notice.summary)
     assert "The meters of 2010 are <800>" in text_of(company.get(notice.path))
     assert "Reopened: due by" in text_of(company.get("/declarations/"))
     assert "The Cassa asked for this" in text_of(

@@ -58,7 +58,7 @@ def test_the_dashboard_counts_stages_and_totals(world, analyst, time_machine):
         "1 Not started 0 Being filled in 0 Returned 1 Awaiting review 0 Preliminary result 1 Approved 1 Late"
         in page
     )
-    assert "Approved 35,270.04 € 0.00 € 35,270.04 €" in page
+    assert "Already approved 35,270.04 € 0.00 € 35,270.04 €" in page
     assert "Not yet approved 35,450.04 €" in page
 
 
@@ -73,15 +73,15 @@ def test_a_batch_goes_on_past_failures_and_lists_them(world, analyst):
     world.add_company(1)
     world.publish({"reference.q1": 12010}, world.other_company)
     page = batch(analyst, "approve")
-    assert "1 Done 2 Not done" in page
+    assert "1 carried out 2 not carried out" in page
     assert "Rete 1 : It has no declaration that awaits a decision." in page
     assert "Rete Due : Tariffs, advances or an earlier year have changed" in page
 
     seen_before = [line.choice for line in Overview(2024).lines]
-    assert "1 Done 2 Not done" in batch(analyst, "recompute")
+    assert "1 carried out 2 not carried out" in batch(analyst, "recompute")
     assert "recomputed after you opened" in batch(analyst, "approve", seen_before)
-    assert "1 Done" in batch(analyst, "preliminary")
-    assert "1 Done" in batch(analyst, "approve")
+    assert "1 carried out" in batch(analyst, "preliminary")
+    assert "1 carried out" in batch(analyst, "approve")
     assert world.charges(company=world.other_company)[1] == ("balance", "PD", "14580.00")
 
 
@@ -90,8 +90,8 @@ def test_a_national_tariff_is_revised_for_everyone(world, analyst):
         world.approve(submission)
     world.publish({"ctr.power": 301})  # One cent on 6,500 kW.
     assert text_of(analyst.get("/campaign/2024/")).count("To be corrected") == 2
-    assert "2 Done" in batch(analyst, "revise", note="Errata")
-    assert "2 Done" in batch(analyst, "approve")
+    assert "2 carried out" in batch(analyst, "revise", note="Errata")
+    assert "2 carried out" in batch(analyst, "approve")
     assert (
         list(Entry.objects.filter(kind="correction").values_list("mechanism", "amount", "note"))
         == [("RT", 65, "Errata")] * 2
@@ -128,9 +128,9 @@ def test_each_reminder_goes_out_once_to_those_who_have_not_declared(world, time_
         queue_daily_jobs()
         run_jobs()
     assert [str(notice.summary) for notice in world.clerk.notices.reverse()] == [
-        "Rete Uno: The declaration for 2024 is due by 31/07/2025",
-        "Rete Uno: The declaration for 2024 is due by 31/07/2025",
-        "Rete Uno: The declaration for 2024 was due by 31/07/2025, and has not arrived",
+        "Rete Uno: The declaration for 2024 is due by 31 Jul 2025",
+        "Rete Uno: The declaration for 2024 is due by 31 Jul 2025",
+        "Rete Uno: The declaration for 2024 was due by 31 Jul 2025, and has not arrived",
     ]
     assert not world.outsider.notices.exclude(key="").exists()
     assert [str(notice.summary) for notice in world.analyst.notices.exclude(key="")] == [

@@ -173,7 +173,7 @@ def test_an_analyst_imports_the_parameter_file_by_the_date_in_its_name(world, as
         b"nome_parametro,valore,descrizione\ncdispd,0.02,x\nsigma1,22.8,y\n",
     )
     preview = analyst.post("/offer-parameters/", {"file": file}, follow=True)
-    assert "Indicator parameters from 01/06/2026" in text_of(preview)
+    assert "Indicator parameters from 1 Jun 2026" in text_of(preview)
     closing = analyst.post(
         preview.wsgi_request.path, {"revision": field_value(preview, "revision")}, follow=True
     )

@@ -89,7 +89,7 @@ def test_the_run_gives_the_case_and_books_it_with_the_opposite_sign(world, as_us
         part in page
         for part in (
             "The Cassa pays Rete 0 1,282.10 €",
-            "ΔL −1,282.10 €",
+            "ΔL 1,282.10 € · In your favour",
             "202/2015/R/eel",
             "Actual against standard",
         )
@@ -218,7 +218,7 @@ def test_a_missing_price_is_named_and_stops_the_booking(world, as_user):
     submission = declare(world, world.company, UC3_CASE)
     with pytest.raises(Refused, match="price or a factor is missing"):
         national.book(run(world), world.analyst)
-    assert "price.01.F1" in text_of(
+    assert "is not computed, because one parameter is missing" in text_of(
         as_user(world.clerk).get(f"/declarations/{submission.pk}/result/")
     )
 
@@ -397,5 +397,5 @@ def test_the_same_meter_and_day_in_two_files_is_an_error(clerk, draft):
         return "POD IT001E00000001\n" + curves.stamped(date(2019, 1, first), date(2019, 1, after))
 
     page = text_of(clerk.get(upload(clerk, draft, {"a.csv": file(1, 10), "b.csv": file(9, 20)})))
-    assert "a.csv also has the readings of IT001E00000001 for 09/01/2019" in page
+    assert "a.csv also has the readings of IT001E00000001 for 9 Jan 2019" in page
     assert "Apply the changes" not in page
