@@ -134,7 +134,7 @@ def test_each_reminder_goes_out_once_to_those_who_have_not_declared(world, time_
     ]
     assert not world.outsider.notices.exclude(key="").exists()
     assert [str(notice.summary) for notice in world.analyst.notices.exclude(key="")] == [
-        "Rete Due: Advance on PD 2024 was due by 30/06/2024"
+        "Rete Due: Advance on PD 2024 was due by 30 Jun 2024"
     ]
 
 

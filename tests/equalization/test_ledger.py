@@ -130,7 +130,7 @@ def test_the_pages_record_a_payment_and_show_what_is_overdue(world, as_user, bal
     clerk = as_user(world.clerk)
     page = text_of(clerk.get("/ledger/", follow=True))
     assert (
-        "0.00 € You have to pay 33,969.54 € You are to receive of which 20,000.00 € overdue" in page
+        "33,969.54 € You are to receive of which 20,000.00 € overdue 0.00 € You have to pay" in page
     )
     workbook = open_workbook(downloaded(clerk.get(f"/ledger/{world.company.pk}/schedule.xlsx")))
     assert ["Total", 35270.04, 1300.5, 33969.54] in rows_of(workbook["Payment schedule"])
