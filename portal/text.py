@@ -6,6 +6,7 @@ stored with a result and shown later in the reader's language.
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -60,7 +61,8 @@ class Text:
             for name, value in self.values.items()
         }
         if found := _STORED_DAY.fullmatch(str(shown.get("day", ""))):
-            shown["day"] = spell_day(date(*map(int, reversed(found.groups()))))
+            with suppress(ValueError):  # It may be quoted from a file.
+                shown["day"] = spell_day(date(*map(int, reversed(found.groups()))))
         return translator.gettext(self.template).format(**shown)
 
     def __repr__(self) -> str:

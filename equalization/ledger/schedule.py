@@ -14,7 +14,7 @@ from portal.text import Text
 _TITLE = Text("Payment schedule")
 
 
-def schedule_workbook(items: Sequence[Item], reader: User) -> bytes:
+def schedule_workbook(items: Sequence[Item], reader: User | None = None) -> bytes:
     book = Book(_TITLE)
     party = [Text("Company"), Text("Partita IVA")]
     amounts = [Text("Amount (€)"), Text("Paid (€)"), Text("Outstanding (€)")]
@@ -35,7 +35,7 @@ def schedule_workbook(items: Sequence[Item], reader: User) -> bytes:
             item.paid,
             item.outstanding,
             direction(item.amount),
-            item.state_for(reader),
+            item.state_for(reader) if reader else item.state,
         ]
         _add(sheet, row, range(4, 7), Style.ALERT if item.is_overdue else Style.BODY)
     sums = [

@@ -57,13 +57,21 @@ class Item:
     def is_overdue(self) -> bool:
         return bool(self.outstanding) and self.charge.day < timezone.localdate()
 
+    @property
+    def state(self) -> Text:
+        """As whoever pays would say it."""
+        return self._state(is_received=False)
+
     def state_for(self, reader: User) -> Text:
         """What one side pays, the other receives."""
+        return self._state(is_received=(self.amount > 0) != reader.is_analyst)
+
+    def _state(self, *, is_received: bool) -> Text:
         if self.is_reversed:
             return Text("Reversed")
         if not self.amount:
             return Text("Nothing is due")
-        if (self.amount > 0) != reader.is_analyst:
+        if is_received:
             if not self.outstanding:
                 return Text("Received")
             if self.is_overdue:
@@ -132,7 +140,12 @@ class Position:
         return next((result.version_id for result in balances if result), None)
 
     @property
-    def overdue(self) -> "Position":
+    def overdue(self) -> Decimal:
+        """In both directions together. Pages show `past_due`, which keeps them apart."""
+        return self.past_due.cassa_owes + self.past_due.company_owes
+
+    @property
+    def past_due(self) -> "Position":
         return Position([item for item in self.items if item.is_overdue])
 
 

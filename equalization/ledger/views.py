@@ -51,7 +51,7 @@ class IndexView(LedgerView):
             by_company[item.charge.company_id].append(item)
         positions = [(company, Position(by_company[company.pk])) for company in companies]
         positions.sort(
-            key=lambda pair: (-pair[1].overdue.company_owes, -pair[1].overdue.cassa_owes)
+            key=lambda pair: (-pair[1].past_due.company_owes, -pair[1].past_due.cassa_owes)
         )
         context = {
             "positions": positions,

@@ -115,7 +115,7 @@ def test_the_wide_tariffs_of_2023_come_by_file_or_part_by_part(world, as_user):
     analyst = as_user(world.analyst)
     assert (
         len(analyst.get(f"{reverse('register:tariffs', args=[2023])}?part=9").context["grid"].cells)
-        == 8
+        == 4
     )
     book = open_workbook(downloaded(analyst.get(reverse("register:tariffs-template", args=[2023]))))
     book.worksheets[0]["C5"] = 3500

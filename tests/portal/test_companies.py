@@ -34,7 +34,7 @@ def test_the_administrator_adds_a_company_and_it_is_logged(world, as_user):
         ("00000039991", "check digit"),
         ("1234", "eleven digits"),
         ("00000035006", "tax office"),
-        ("00000019992", "already exists"),
+        ("00000019992", "Another company has this"),
     ],
 )
 def test_a_wrong_partita_iva_is_refused_with_its_cause(world, as_user, vat_number, cause):
