@@ -50,7 +50,7 @@ def tasks(user: User) -> Iterator[Task]:
             company, [each for each in ledger if each.charge.company_id == company.pk]
         )
         for task in found:
-            named = Text("{first}: {second}", first=company.name, second=task.text)
+            named = Text("{first} · {second}", first=company.name, second=task.text)
             yield replace(task, text=named) if len(memberships) > 1 else task
 
 

@@ -68,7 +68,7 @@ class Past:
     def note(self) -> Text | None:
         if not self.is_merged:
             return None
-        about: dict[str, str | int] = {"year": self.year, "names": ", ".join(map(str, self.parts))}
+        about: dict[str, str | int] = {"year": self.year, "names": " + ".join(map(str, self.parts))}
         if self.entered:
             return Text(
                 "The figures of {year} were entered by the Cassa, in place of those of {names}.",

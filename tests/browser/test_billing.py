@@ -8,7 +8,7 @@ from tests.browser.test_main_journey import COMPANY
 
 def test_from_an_extract_to_a_submitted_declaration_without_typing_a_volume(visit, tmp_path):
     page = visit("distributor12")
-    start_declaration(page, "Revenues and costs", "2026")
+    start_declaration(page, "Revenues and costs", "2025")
     page.get_by_role("link", name="Upload the extract").click()
     with page.expect_download() as download:
         page.get_by_role("link", name="An invented extract to try").click()
@@ -33,6 +33,6 @@ def test_from_an_extract_to_a_submitted_declaration_without_typing_a_volume(visi
     expect(page.get_by_role("link", name="Receipt")).to_be_visible()
 
     analyst = visit("analyst")
-    analyst.goto("/review/?year=2026")
+    analyst.goto("/review/?year=2025")
     analyst.get_by_role("link", name=COMPANY).click()
     expect(analyst.get_by_text("The portal worked them out")).to_be_visible()

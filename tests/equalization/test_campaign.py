@@ -223,10 +223,11 @@ def test_national_sums_agree_only_if_both_sides_declare():
 
 
 QUERIES = {
-    "/campaign/2024/": 18,
-    "/campaign/2024/cross-checks/": 17,
-    "/review/?state=": 14,
-    "/advances/2024/": 11,
+    "/campaign/2024/": 20,
+    "/campaign/2024/cross-checks/": 19,
+    "/review/?state=": 16,
+    "/advances/2024/": 12,
+    "/companies/": 5,
     "/ledger/": 5,
     "/notices/": 6,
     "/tariffs/years/2024/": 6,

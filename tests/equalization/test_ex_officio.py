@@ -61,7 +61,7 @@ def test_it_is_opened_reviewed_booked_and_marked_everywhere(silent, as_user):
     submission = world.approve(Submission.objects.get(ex_officio=True))
     assert submission.result.amounts["PD"] == Decimal("33640.00")
     assert Entry.objects.get(year=2025, kind="balance", mechanism="PD").note.startswith(
-        "D'ufficio. "
+        "Ex officio. "
     )
 
     of_result = [submission.pk, submission.result_id]

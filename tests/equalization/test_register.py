@@ -135,7 +135,7 @@ def test_after_a_merger_the_past_is_the_companies_together(world, as_user):
     grid = text_of(
         as_user(world.clerk).get(reverse("declarations:section", args=[draft.pk, "volumes"]))
     )
-    assert "those of Rete Uno, Rete Due together" in grid
+    assert "those of Rete Uno + Rete Due together" in grid
     assert "2024: 2,000 " in grid
     world.submit(draft)
     assert cross_checks(2025).last_year[world.company.pk] == DOUBLED

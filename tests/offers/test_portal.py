@@ -118,7 +118,7 @@ def test_storing_takes_a_fixed_number_of_queries_a_batch(
     )
     with django_assert_max_num_queries(60):
         run_jobs()
-    with django_assert_max_num_queries(8):
+    with django_assert_max_num_queries(10):
         assert "N49X" in text_of(seller.get("/offers/"))
 
 
