@@ -1,5 +1,6 @@
 """From an empty database to an approved year of 125 companies, counting the clicks of the Cassa's staff."""
 
+import os
 import re
 import subprocess
 import sys
@@ -20,10 +21,11 @@ DECLARE = """
 from equalization.declarations import services
 from portal.companies.models import Membership
 from tests.support import cases
-from tests.support.world import fill
+from tests.support.world import fill, run_jobs
 for each in Membership.objects.all():
     draft = fill(services.start(each.company, {year}, each.user), cases.load("2024-one-class").values, each.user)
     services.submit(draft, each.user, revision=draft.revision)
+run_jobs()
 """
 
 
@@ -128,7 +130,6 @@ def test_the_cassa_adopts_the_portal_and_approves_a_year(browser, tmp_path):
         expect(page.get_by_text("The calendar is saved")).to_be_visible()
 
         declaring = [sys.executable, "manage.py", "shell", "-c", DECLARE.format(year=year)]
-        # Its own queue dies with it, so the server's sweeper hands the calculations on.
         subprocess.run(declaring, cwd=ROOT, env=environment, check=True, capture_output=True)
         wait_until(
             lambda: (
@@ -146,6 +147,17 @@ def test_the_cassa_adopts_the_portal_and_approves_a_year(browser, tmp_path):
             page.get_by_role("button", name="Company").click()
         expect(page.locator("#companies tbody th").first).to_contain_text("Rete 125")
 
+        if folder := os.environ.get("SCREENSHOTS"):
+            for name in (
+                "companies",
+                f"campaign/{year}",
+                f"advances/{year}",
+                f"tariffs/years/{year}",
+                "ledger",
+            ):
+                page.goto(f"/{name}/")
+                page.screenshot(path=f"{folder}/125-{name.partition('/')[0]}.png", full_page=True)
+
         staff.follow("Perequa")
         expect(page.get_by_role("heading", name="Setting up")).to_have_count(0)
         staff.follow("Review them")
@@ -160,5 +172,4 @@ def test_the_cassa_adopts_the_portal_and_approves_a_year(browser, tmp_path):
         # 34,300.00 of PD and 970.04 of RT for each.
         expect(page.get_by_text("4,408,755.00").first).to_be_visible()
         page.context.close()
-    print(staff.clicks, "clicks")
-    assert staff.clicks <= MOST_CLICKS
+    assert staff.clicks <= MOST_CLICKS, staff.clicks

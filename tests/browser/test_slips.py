@@ -12,7 +12,8 @@ MILLIONS_AT_STAKE = re.compile(r"At stake: \d,\d{3},\d{3}\.\d\d\s€\s*Class MTA
 
 def test_an_emptied_class_reaches_both_sides_with_its_euro(visit):
     distributor, analyst = visit("distributor"), visit("analyst")
-    distributor.get_by_role("link", name="Valdombra Reti S.p.A. 2025").click()
+    task = distributor.locator(".agenda li", has_text="Valdombra Reti S.p.A. · Revenues and costs")
+    task.get_by_role("link", name="Go on").click()
     distributor.get_by_role("link", name="Fill in").click()
     for quantity in ("points", "power", "energy"):
         distributor.locator(f'[name="volumes.MTA3.{quantity}"]').fill("")

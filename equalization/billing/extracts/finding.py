@@ -95,8 +95,8 @@ class Finder:
                 return {role: self._one(role, is_needed=True) for role in (FROM, TO)}
         month = self._one(MONTH) or self._told(MONTH)
         if month is None and MONTH.name not in self.missing:
-            for role in [MONTH] if self._is_monthly else [FROM, TO]:
-                self._one(role, is_needed=True)
+            roles = [MONTH] if self._is_monthly else [FROM, TO]
+            return {role: self._one(role, is_needed=True) for role in roles}
         return {MONTH: month, YEAR: self._one(YEAR) if month and _lacks_its_year(month) else None}
 
     def _flag(self, role: Role) -> Column | None:

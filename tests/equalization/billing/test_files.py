@@ -184,6 +184,7 @@ def test_what_is_left_out_is_said():
         ),
         (zipped(a=PLAIN, b=PLAIN.replace("pod", "cliente").replace(A, "77")), "a.csv/b, "),
         (ITALIAN + f"Lugo,{B},TD,01/01/2024,31/12/2024,3,900", "a.csv, line 3, "),
+        (table(f"{A},TD,ieri,oggi,3,1"), "a.csv, line 2, “from”"),
         (PLAIN + B[:9], "a.csv, line 3, "),
     ],
     ids=lambda each: each[:30] if str(each).startswith(("a.csv", "No ")) else "",
