@@ -1,19 +1,14 @@
 """An earlier year's figures, as an analyst enters them in place of the merged companies' sum."""
 
-from django.db import transaction
-from django.db.models import QuerySet
-from django.urls import reverse
-
+from equalization.declarations.cassa_figures import CassaFigures
 from equalization.declarations.past import ENTERED_PAST, Past, added
 from equalization.declarations.selectors import past_of
-from equalization.rules.periods import YEARS, period_of
-from portal.companies.models import Company, Role, User
+from equalization.rules.periods import YEARS
+from portal.companies.models import Company, User
 from portal.errors import Refused
 from portal.tables import services as tables
 from portal.tables.checks import Finding
-from portal.tables.definitions import Schema, Values
-from portal.tables.models import Version
-from portal.tables.publishing import PublishedWorkspace
+from portal.tables.definitions import Values
 from portal.text import Text
 
 
@@ -33,23 +28,14 @@ def merged_pasts(company: Company) -> list[tuple[int, Past]]:
     return [(year, past) for year, past in found if past.is_merged]
 
 
-class PastWorkspace(PublishedWorkspace):
+class PastWorkspace(CassaFigures):
     namespace = "past-figures"
-    roles = (Role.ANALYST,)
-    may_be_invented = False
-    back_label = Text("Company")
-    about_blanks = Text("A blank counts as zero.")
+    dossier_kind = ENTERED_PAST
     published_notice = Text(
         "Published. The checks use them at once; advances change only when you book them again."
     )
 
     @classmethod
-    def versions_visible_to(cls, user: User) -> QuerySet[Version]:
-        versions = Version.objects.filter(dossier__kind=ENTERED_PAST)
-        return versions if user.is_analyst else versions.none()
-
-    @classmethod
-    @transaction.atomic
     def open_for(cls, company: Company, year: int, then: int, user: User) -> "PastWorkspace":
         """The first draft starts from the declarations that there are."""
         past = next(
@@ -57,31 +43,15 @@ class PastWorkspace(PublishedWorkspace):
         )
         if past is None:
             raise Refused(Text("This item changed after you opened the page. Check it again."))
-        workspace = cls.open_draft(tables.dossier_for(ENTERED_PAST, then, company, str(year)), user)
-        draft = workspace.version
-        if draft.number == 1 and not draft.revision:
-            tables.fill(
-                draft, added(each.version.values for each in past.parts.values() if each), user
-            )
-        return workspace
-
-    @property
-    def schema(self) -> Schema:
-        return period_of(self.dossier.year).declaration
+        declared = [each.version.values for each in past.parts.values() if each]
+        dossier = tables.dossier_for(ENTERED_PAST, then, company, str(year))
+        return cls.open_from(dossier, lambda: added(declared), user)
 
     @property
     def title(self) -> Text:
         return Text(
             "Figures of {then}, as used for {year}", then=self.dossier.year, year=self.dossier.key
         )
-
-    @property
-    def needs_reason(self) -> bool:
-        return True
-
-    @property
-    def index_url(self) -> str:
-        return reverse("register:company", args=[self.dossier.company_id])
 
     def find_last_year(self) -> None:
         """The other years under this key are no earlier figures of these."""

@@ -5,25 +5,22 @@ The estimate is drafted apart, so that the company's own draft stays its own.
 
 from functools import cached_property
 
-from django.db import transaction
-from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
 from equalization.deadlines.models import Calendar
 from equalization.declarations import selectors
+from equalization.declarations.cassa_figures import CassaFigures
 from equalization.declarations.kinds import kinds
 from equalization.declarations.models import DECLARATION, Submission
 from equalization.declarations.past import Pasts
 from equalization.declarations.services import announce, queue_calculation, subject
-from equalization.rules.periods import YEARS, period_of
-from portal.companies.models import Company, Role, User
+from equalization.rules.periods import YEARS, require_year
+from portal.companies.models import Company, User
 from portal.errors import Refused
 from portal.tables import services as tables
 from portal.tables.checks import Finding
-from portal.tables.definitions import Schema, Values
-from portal.tables.models import Version
-from portal.tables.publishing import PublishedWorkspace
+from portal.tables.definitions import Values
 from portal.text import Text
 
 ESTIMATE = "ex-officio"
@@ -51,55 +48,26 @@ def last_approved(company: Company, year: int) -> Values:
     return next(filter(None, map(of, range(year - 1, YEARS[0] - 1, -1))), {})
 
 
-class EstimateWorkspace(PublishedWorkspace):
+class EstimateWorkspace(CassaFigures):
     namespace = "ex-officio"
-    roles = (Role.ANALYST,)
+    dossier_kind = ESTIMATE
     frame = "review/estimate_frame.html"
-    may_be_invented = False
-    back_label = Text("Company")
     publish_label = Text("Send it to review")
-    about_blanks = Text("A blank counts as zero.")
     published_notice = Text(
         "The ex officio declaration awaits review, and the company has been told."
     )
 
     @classmethod
-    def versions_visible_to(cls, user: User) -> QuerySet[Version]:
-        versions = Version.objects.filter(dossier__kind=ESTIMATE)
-        return versions if user.is_analyst else versions.none()
-
-    @classmethod
-    @transaction.atomic
     def open_for(cls, company: Company, year: int, analyst: User) -> "EstimateWorkspace":
-        cells = period_of(year).declaration.cells
+        require_year(year, YEARS)
         if reason := obstacle(company, year):
             raise Refused(reason)
-        workspace = cls.open_draft(tables.dossier_for(ESTIMATE, year, company), analyst)
-        draft = workspace.version
-        if draft.number == 1 and not draft.revision:
-            earlier = last_approved(company, year)
-            tables.fill(
-                draft,
-                {address: earlier[address] for address in earlier.keys() & cells.keys()},
-                analyst,
-            )
-        return workspace
-
-    @property
-    def schema(self) -> Schema:
-        return period_of(self.dossier.year).declaration
+        dossier = tables.dossier_for(ESTIMATE, year, company)
+        return cls.open_from(dossier, lambda: last_approved(company, year), analyst)
 
     @property
     def title(self) -> Text:
         return Text("Ex officio declaration {year}", year=self.dossier.year)
-
-    @property
-    def needs_reason(self) -> bool:
-        return True
-
-    @property
-    def index_url(self) -> str:
-        return reverse("register:company", args=[self.dossier.company_id])
 
     @cached_property
     def last_year(self) -> Values:
