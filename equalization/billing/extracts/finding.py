@@ -37,6 +37,7 @@ from portal.files.layouts import Sureness
 from portal.text import Text
 
 _MULTIPLES = {"w": -3, "wh": -3, "varh": -3, "mw": 3, "mwh": 3, "mvarh": 3, "gwh": 6}
+_SPLIT_UNIT = re.compile(r" ([kmg]|kilo|chilo) (w|wh|varh)(?= )")
 _QUANTITIES = {POINTS: "points", POWER: "power", ENERGY: "energy"}
 _IDENTIFIER, _DAYS = vocabulary("id,cod*"), vocabulary("giorni,gg,days")
 
@@ -51,9 +52,8 @@ class Figure:
     @property
     def power_of_ten(self) -> int:
         """To kW, kWh or kVArh."""
-        return next(
-            (_MULTIPLES[word] for word in self.column.words.split() if word in _MULTIPLES), 0
-        )
+        words = _SPLIT_UNIT.sub(r" \1\2", self.column.words).split()
+        return next((_MULTIPLES[word] for word in words if word in _MULTIPLES), 0)
 
 
 class Finder:

@@ -68,6 +68,7 @@ SAVED = {
     ),
     "guarded": PLAIN.replace("TD", '="TD"'),
     "times": table(f"{A},TD,20240101,2024-12-31 23:59:59,4.5,1234.5"),
+    "split units": f"POD;Tariffa;Dal;Al;Potenza (k W);Energia_K_Wh\n{YEAR};4,5;1234,5\n",
     "multiples": f"POD;Tariffa;Dal;Al;Potenza (MW);Energia (MWh)\n{YEAR};0,0045;1,2345\n",
     "bands": f"POD;Tariffa;Dal;Al;kW;kWh F1;kWh F2;kWh F3\n{YEAR};4,5;1000;234,5;\n",
     "bands and total": f"POD;Tariffa;Dal;Al;kW;kWh F1;kWh F2;kWh\n{YEAR};4,5;1000;234,5;1234,5\n",
