@@ -179,7 +179,10 @@ def _payments() -> Iterator[Task]:
             sum(each.outstanding for each in to_pay if each.is_overdue or each.charge.day == first)
         )
         yield Task(
-            Text("Pay companies {amount}.", amount=amount), url, Text("See the items"), first
+            Text("The next payments to companies: {amount}.", amount=amount),
+            url,
+            Text("See the items"),
+            first,
         )
     if overdue := [each for each in open_items if each.outstanding < 0 and each.is_overdue]:
         amount = unsigned_euro(sum(each.outstanding for each in overdue))

@@ -130,7 +130,12 @@ def _payments(company: Company, ledger: list[Item]) -> Iterator[Task]:
         amount = unsigned_euro(sum(each.outstanding for each in together))
         if owes:
             yield Task(
-                Text("Pay the Cassa {amount}.", amount=amount), url, Text("See the items"), first
+                Text("Your next payment to the Cassa: {amount}.", amount=amount),
+                url,
+                Text("See the items"),
+                first,
             )
         else:
-            yield Task(Text("The Cassa is to pay you {amount}.", amount=amount), url, due=first)
+            yield Task(
+                Text("The Cassa's next payment to you: {amount}.", amount=amount), url, due=first
+            )

@@ -62,7 +62,9 @@ class Line:
         if self.standing is None:
             return Stage.NOT_STARTED
         submission = self.standing.shown
-        return Stage(submission.state) if submission else Stage.DRAFT
+        if submission is None or (submission.ex_officio and submission.is_returned):
+            return Stage.DRAFT
+        return Stage(submission.state)
 
     @property
     def is_approved(self) -> bool:

@@ -20,6 +20,7 @@ class CassaFigures(PublishedWorkspace):
     dossier_kind: ClassVar[str]
     roles = (Role.ANALYST,)
     may_be_invented = False
+    source_label = Text("What the figures rest on")
     back_label = Text("Company")
     about_blanks = Text("A blank counts as zero.")
 

@@ -61,7 +61,7 @@ def result_facts(result: Result) -> list[Fact]:
             (Text("State"), Text("Replaced by a later calculation")),
             *calculation_facts(result),
         ]
-    facts.append((Text("State"), str(submission.get_state_display())))
+    facts.append((Text("State"), submission.state_label))
     if caveat := kind_of(result.version.dossier).caveat(result):
         facts.append((Text("Notes"), caveat))
     if submission.decided_at:

@@ -24,7 +24,10 @@ class SubmitForm(ClosingForm):
             )
         if workspace.corrects:
             self.fields["reason"] = note_field(
-                _("Why is the approved declaration corrected?"), rows=2
+                _("Why does the declaration come late?")
+                if workspace.corrects.ex_officio
+                else _("Why is the approved declaration corrected?"),
+                rows=2,
             )
             self.initial["reason"] = (
                 workspace.earlier_submission.reason

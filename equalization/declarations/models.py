@@ -111,9 +111,15 @@ class Submission(models.Model):
         return getattr(self, "advance_fix", None) if self.opened_by_cassa else None
 
     @property
+    def state_label(self) -> str:
+        """What the Cassa opened was never the company's, so it is not returned."""
+        is_set_aside = self.is_returned and self.ex_officio
+        return str(Text("Set aside") if is_set_aside else self.get_state_display())
+
+    @property
     def ex_officio_note(self) -> Text:
         return Text(
-            "Ex officio: the company sent nothing, so these figures are the Cassa's estimate. The company's own can follow as a correction."
+            "Ex officio: the company sent nothing, so these figures are the Cassa's estimate. Once the Cassa has decided, the company can send its own."
         )
 
     @property

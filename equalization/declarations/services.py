@@ -153,7 +153,10 @@ def start_correction(dossier: Dossier, user: User) -> Version:
         raise Refused(Text("Only an approved declaration can be corrected."))
     if selectors.undecided_submission(dossier):
         raise Refused(UNDER_REVIEW)
-    draft, is_new = tables.open_draft(dossier, like=approved.version)
+    # Nobody should sign the Cassa's estimate as their own figures.
+    draft, is_new = tables.open_draft(
+        dossier, like=Version() if approved.ex_officio else approved.version
+    )
     if is_new:
         tables.record(
             dossier,

@@ -33,6 +33,10 @@ class SeenForm(forms.Form):
     seen = forms.CharField(widget=forms.HiddenInput)
 
 
+class PaidForm(SeenForm):
+    adds = forms.BooleanField(required=False)
+
+
 class TariffGridView(YearView):
     @cached_property
     def part(self) -> int:
@@ -42,16 +46,15 @@ class TariffGridView(YearView):
         return int(part)
 
     def grid(self, data: Any = None) -> TariffGrid:
-        cells = parts_of(self.year)[self.part][1]
-        return TariffGrid(
-            self.year, cells, data, from_last_year="from_last_year" in self.request.GET
-        )
+        return TariffGrid(self.year, parts_of(self.year)[self.part][1], data)
 
     def get(self, request: HttpRequest, year: int) -> HttpResponse:
         return self.show(self.grid(), UploadForm())
 
     def post(self, request: HttpRequest, year: int) -> HttpResponse:
-        if "page_language" in request.POST:
+        if "from_last_year" in request.POST:
+            return self.show(self.grid(self.grid(request.POST).with_last_year()), UploadForm())
+        if is_typed := "page_language" in request.POST:
             if not (grid := self.grid(request.POST)).is_valid():
                 messages.error(request, _("Not done yet: see the messages below."))
                 return self.show(grid, UploadForm())
@@ -61,7 +64,9 @@ class TariffGridView(YearView):
                 return self.show(self.grid(), form)
             name, content = form.cleaned_data["file"].name, form.cleaned_data["file"].read()
         upload = importing.receive(self.year, name, content, self.user, REFERENCE_TARIFFS.kind)
-        return redirect("register:tariffs-preview", year, upload.pk)
+        return redirect(
+            reverse("register:tariffs-preview", args=[year, upload.pk]) + "?typed" * is_typed
+        )
 
     def show(self, grid: TariffGrid, form: UploadForm) -> HttpResponse:
         parts = [title for title, _cells in parts_of(self.year)]
@@ -142,7 +147,7 @@ class PaidPreviewView(YearView):
         upload, convention, form = (
             self.upload,
             ConventionForm(request.GET).convention(),
-            SeenForm(request.POST),
+            PaidForm(request.POST),
         )
         if not carried_out(
             form, lambda answers: paid_advances.apply(upload, convention, self.user, **answers)

@@ -206,6 +206,8 @@ class Preview:
             return Text("An earlier row of this company says otherwise.")
         if getattr(company, name) == value:
             return None
+        if name == "first_year" and value > timezone.localdate().year + 1:
+            return Text("The first year can be next year at the latest.")
         if name in ("first_year", "outside_ross") and not change.is_new:
             return Text("Only an analyst can change this, on the company's page.")
         if (
@@ -253,6 +255,12 @@ class Preview:
                 "email",
                 Text("{name} already has an account, with another role.", name=user.username),
             )
+        elif full_name and full_name.casefold() != user.full_name.casefold():
+            cause = Text(
+                "This account is that of {name}. Another person needs a username of their own.",
+                name=str(user),
+            )
+            return self._refuse(record, "full_name", cause)
         elif email and email.casefold() != user.email.casefold():
             return self._refuse(
                 record,

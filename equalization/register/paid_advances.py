@@ -70,6 +70,8 @@ class Preview:
         self.entries: list[Entry] = []
         # Rows that the ledger has, so that a file can be given again with more in it.
         self.known = 0
+        # Advances in the ledger that the file lacks, though it adds others. It may mean to correct them.
+        self.others: list[Entry] = []
         self.unread: list[str] = []
         self.layout: Layout = numbers_only(
             Text("A row for each payment"), with_numbers(None, convention)
@@ -105,9 +107,7 @@ class Preview:
             if not (paid_out or paid_in or record.entry("day")):
                 return None
             if bool(paid_out) == bool(paid_in):
-                raise Refused(
-                    Text("Give an amount under the Cassa or under the company, and not under both.")
-                )
+                raise Refused(Text("Give one amount: under the Cassa, or else under the company."))
             name = "vat"
             if (company := self._companies.get(vat := vat_number(record.text(name)))) is None:
                 raise Refused(
@@ -144,11 +144,13 @@ class Preview:
         def key(entry: Entry) -> tuple[object, ...]:
             return entry.company_id, entry.mechanism, entry.day, entry.amount
 
-        charges = [
-            each.charge
-            for each in items(Entry.objects.filter(year=self.year))
-            if not each.is_reversed
-        ]
+        standing = [each.charge for each in items(Entry.objects.all()) if not each.is_reversed]
+        charges = [each for each in standing if each.year == self.year]
+        advances = [each for each in standing if each.kind == Entry.Kind.ADVANCE]
+        elsewhere = {key(each): each.year for each in advances if each.year != self.year}
+        given = {key(entry) for _, entry in rows}
+        absent = [each for each in advances if each.year == self.year and key(each) not in given]
+        days_taken = {key(each)[:3] for each in absent}
         booked = {key(each) for each in charges if each.kind == Entry.Kind.ADVANCE}
         closed = {key(each)[:2] for each in charges if each.kind == Entry.Kind.BALANCE}
         computed = {key(each)[:2] for each in charges if each.instalment}
@@ -167,12 +169,23 @@ class Preview:
                 )
             elif key(entry) in booked:
                 self.known += 1
+            elif key(entry) in elsewhere:
+                cause = Text(
+                    "The ledger has this payment as an advance of {year}.",
+                    year=elsewhere[key(entry)],
+                )
+            elif key(entry)[:3] in days_taken:
+                cause = Text(
+                    "The ledger has another amount for this day. To correct it, reverse it there first."
+                )
             elif key(entry)[:2] in closed:
                 cause = ledger.obstacle_to_advance(entry)
             else:
                 self.entries.append(entry)
             if cause:
                 self.problems.append(Problem(record.place("vat"), cause))
+        growing = {key(each)[:2] for each in self.entries}
+        self.others = [each for each in absent if key(each)[:2] in growing]
 
     @property
     def position(self) -> Position:
@@ -192,7 +205,9 @@ class Preview:
 
 
 @transaction.atomic
-def apply(upload: Import, convention: Convention | None, analyst: User, *, seen: str) -> None:
+def apply(
+    upload: Import, convention: Convention | None, analyst: User, *, seen: str, adds: bool = False
+) -> None:
     """Each with its payment, or it would stand among the items to pay, and be paid again."""
     for company in Company.objects.active_in(upload.year).order_by("pk"):
         ledger.lock(company)
@@ -201,6 +216,12 @@ def apply(upload: Import, convention: Convention | None, analyst: User, *, seen:
         raise Refused(Text("The file has problems, so nothing was changed."))
     if preview.fingerprint != seen:
         raise Refused(Text("Figures changed after you opened this page. Review them again."))
+    if preview.others and not adds:
+        raise Refused(
+            Text(
+                "Confirm that these advances are further ones, and do not replace those in the ledger."
+            )
+        )
     for entry in preview.entries:
         entry.note, entry.author = upload.name, analyst
         ledger.book_advance(entry)

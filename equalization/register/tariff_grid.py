@@ -1,11 +1,11 @@
 """A year's reference tariffs as one form, with a row for each company."""
 
 from collections.abc import Mapping
-from itertools import groupby
+from itertools import groupby, product
 from typing import Any
 
 from django import forms
-from django.utils.translation import get_language
+from django.utils.translation import get_language, override
 
 from equalization.tariffs.for_all import REFERENCE_TARIFFS
 from portal.companies.models import Company
@@ -44,8 +44,6 @@ class TariffGrid(forms.Form):
         year: int,
         cells: list[Cell],
         data: Mapping[str, Any] | None = None,
-        *,
-        from_last_year: bool = False,
     ) -> None:
         super().__init__(data)
         self.cells, self.companies = cells, list(Company.objects.active_in(year))
@@ -55,8 +53,7 @@ class TariffGrid(forms.Form):
             (data or {}).get("page_language") or get_language() or ""
         )
         for company in self.companies:
-            values = {**self._last_year.get(company.pk, {})} if from_last_year else {}
-            values |= self._now.get(company.pk, {})
+            values = self._now.get(company.pk, {})
             for cell in cells:
                 field = NumberField(
                     cell.column,
@@ -92,6 +89,19 @@ class TariffGrid(forms.Form):
         return any(
             cell.address in values for values in self._last_year.values() for cell in self.cells
         )
+
+    def with_last_year(self) -> dict[str, str]:
+        """What was sent, with the blanks filled in."""
+        sent = {name: self.data.get(name, "") for name in ["page_language", *self.fields]}
+        with override("it" if sent["page_language"] == "it" else "en"):
+            for company, cell in product(self.companies, self.cells):
+                name, value = (
+                    f"{company.pk}:{cell.address}",
+                    self._last_year.get(company.pk, {}).get(cell.address),
+                )
+                if cell.column.carries_over and not sent[name].strip():
+                    sent[name] = cell.column.as_input(value)
+        return sent
 
     def as_file(self) -> bytes:
         """What was typed, as the file that would say the same."""

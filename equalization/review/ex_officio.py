@@ -104,7 +104,7 @@ class EstimateWorkspace(CassaFigures):
         version = tables.repeat(self.version, self.user, into=dossier)
         submission = Submission.objects.create(
             version=version,
-            reason=f"{publication.legal_source}\n{publication.reason}",
+            reason=f"{publication.reason} ({publication.legal_source})",
             opened_by_cassa=True,
             ex_officio=True,
             job=queue_calculation(version, self.user),

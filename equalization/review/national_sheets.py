@@ -20,7 +20,7 @@ _LEADING = (Text("Company"), Text("Partita IVA"), Text("State"))
 
 
 def state_of(submission: Submission) -> Content:
-    state = str(submission.get_state_display())
+    state = submission.state_label
     return (
         Text("{first} · {second}", first=Text("Ex officio"), second=state)
         if submission.ex_officio

@@ -210,6 +210,7 @@ def _company_facts(cite: Citations) -> Section:
                 Text(
                     "The base of the 0.5% threshold for other uses. To 2025 a blank takes that year's approved figure. From 2026 that figure includes metering, so enter it without."
                 ),
+                carries_over=False,
                 required=True,
             ),
         ),

@@ -50,15 +50,22 @@ class Subject:
         return {company: each.version.values for company, each in self.in_force(year).items()}
 
     def template(self, year: int, *, from_last_year: bool = False) -> bytes:
-        published = self.in_force(year - 1) if from_last_year else {}
-        published |= self.in_force(year)
+        earlier, published = self.in_force(year - 1) if from_last_year else {}, self.in_force(year)
+        carried = {
+            address for address, cell in self.schema(year).cells.items() if cell.column.carries_over
+        }
+
+        def values_of(company: int) -> Values:
+            before = earlier[company].version.values if company in earlier else {}
+            now = published[company].version.values if company in published else {}
+            return {address: before[address] for address in carried & before.keys()} | now
+
         rows = {
-            (each.name, each.vat_number): published[each.pk].version.values
-            if each.pk in published
-            else {}
+            (each.name, each.vat_number): values_of(each.pk)
             for each in Company.objects.active_in(year)
         }
-        alert = INVENTED_TARIFFS if any(each.invented for each in published.values()) else None
+        is_invented = any(each.invented for each in [*earlier.values(), *published.values()])
+        alert = INVENTED_TARIFFS if is_invented else None
         return template_by_company(self.schema(year), Stamp(self.stamp, year), rows, alert)
 
 

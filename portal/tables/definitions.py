@@ -31,6 +31,8 @@ class Column:
     required: bool = False
     # The figure is the mean of twelve monthly ones.
     yearly_mean: bool = False
+    # Last year's value is a fair start for this year's.
+    carries_over: bool = True
 
     @property
     def is_flag(self) -> bool:

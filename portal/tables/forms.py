@@ -212,6 +212,11 @@ class PublishForm(ClosingForm, SourceForm):
         if current := workspace.publication:
             self.initial.update(legal_source=current.legal_source, invented=current.invented)
         self.fields["reason"].required = workspace.needs_reason
+        if label := workspace.source_label:
+            self.fields["legal_source"].label, self.fields["legal_source"].help_text = (
+                str(label),
+                "",
+            )
         self.fields["invented"].disabled = not workspace.may_be_invented
         if help_text := workspace.issue_help:
             self.fields["issued_on"] = DateField(

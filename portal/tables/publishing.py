@@ -34,6 +34,7 @@ class PublishedWorkspace(Workspace):
         "You can publish now and add them later. A calculation that needs a blank value waits for it."
     )
     may_be_invented: ClassVar[bool] = True
+    source_label: ClassVar[Text | None] = None
     publish_label: ClassVar[Text] = Text("Publish")
     # Set it to put a link to `index_url` in the side menu.
     back_label: ClassVar[Text | None] = None

@@ -67,8 +67,8 @@ def test_a_draft_with_an_unexplained_warning_is_not_handed_over(world, as_user):
 
 def test_each_side_reads_its_own_payments(world):
     world.enter_advances(world.case, world.company)
-    assert "The Cassa is to pay you 20,000.00\xa0€." in agenda(world.signer)[1]
-    assert "Pay companies 20,000.00\xa0€." in agenda(world.analyst)[0]
+    assert "The Cassa's next payment to you: 20,000.00\xa0€." in agenda(world.signer)[1]
+    assert "The next payments to companies: 20,000.00\xa0€." in agenda(world.analyst)[0]
     assert not any("20,000" in each for texts in agenda(world.outsider) for each in texts)
 
 

@@ -101,6 +101,11 @@ def test_it_is_only_for_a_company_that_is_late_and_has_sent_nothing(silent):
         publish(workspace, {})
 
 
+def test_the_late_declaration_does_not_start_from_the_estimate(silent):
+    approved = silent.approve(estimate(silent))
+    assert declarations.start_correction(approved.version.dossier, silent.signer).values == {}
+
+
 def test_once_set_aside_the_company_starts_from_a_blank_draft(silent):
     review.return_to_company(estimate(silent), silent.analyst, reason="They have called")
     draft = declarations.start(silent.company, 2025, silent.signer)

@@ -66,6 +66,8 @@ def test_the_templates_read_back_in_both_languages(world, as_user, language):
     [
         ("Rete;00001019990;;;;;", "column 2 The check digit"),
         (f";{NEW};;;;;", "column 1 It is blank"),
+        (f"Rete;{NEW};;2062;;;", "next year at the latest"),
+        (f"Rete;{NEW};;;Uno;a@example.org;\nRete Uno;{UNO};;;Due;a@example.org;", "that of Uno"),
         (f"Rete;{NEW};;24;;;", "column 4 Ensure this value"),
         (f"Rete;{NEW};;;Chi;non-una-mail;", "column 6 Enter a valid email"),
         (f"Rete;{NEW};;;;a@example.org;", "needs a full name"),
@@ -89,10 +91,19 @@ def test_the_grid_publishes_every_companys_tariffs_in_one_act(world, as_user):
     world.publish_tariffs()
     analyst, uno, due = as_user(world.analyst), world.company.pk, world.other_company.pk
     url = reverse("register:tariffs", args=[2025])
-    page = analyst.get(f"{url}?from_last_year")
+    page = press(
+        analyst,
+        analyst.get(url),
+        "Fill the blanks from last year",
+        **{f"{due}:reference.q1": "777"},
+    )
     assert "2024: 12,000.00" in text_of(page)
-    sent = {name: value for name, value in page.context["grid"].fields.items() if value.initial}
-    sent = {name: field.initial for name, field in sent.items()} | {"page_language": "en"}
+    sent = page.context["grid"].data
+    assert [
+        sent[f"{uno}:reference.q1"],
+        sent[f"{due}:reference.q1"],
+        sent[f"{uno}:company.allowed_revenue_t2"],
+    ] == ["12,000.00", "777", ""]
     assert "is not a number" in text_of(analyst.post(url, sent | {f"{due}:reference.q1": "x"}))
 
     page = analyst.post(
@@ -144,7 +155,7 @@ def test_paid_advances_are_booked_as_paid_and_never_twice(world, as_user):
 @pytest.mark.parametrize(
     ("row", "problem"),
     [
-        (f"{DUE};PD;30/06/2024;5;5", "not under both"),
+        (f"{DUE};PD;30/06/2024;5;5", "Give one amount"),
         (f"{DUE};PD;30/06/2024;-5;", "cannot be negative"),
         (f"{DUE};PD;30/06/2024;5,001;", "At most 2 decimals"),
         (f"{DUE};PM;30/06/2024;5;", "neither PD nor RT"),
@@ -162,3 +173,22 @@ def test_a_wrong_payment_is_named(world, as_user, row, problem):
     page = text_of(send(as_user(world.analyst), "paid", f"{PAID}{row}\n", 2024))
     assert problem in page
     assert "Book the advances" not in page
+
+
+def test_a_corrected_or_misplaced_file_doubles_no_advance(world, as_user):
+    analyst = as_user(world.analyst)
+    press(
+        analyst, send(analyst, "paid", f"{PAID}{UNO};PD;30/06/2025;200;", 2025), "Book the advances"
+    )
+    assert "another amount for this day" in text_of(
+        send(analyst, "paid", f"{PAID}{UNO};PD;30/06/2025;210;", 2025)
+    )
+    assert "as an advance of 2025" in text_of(
+        send(analyst, "paid", f"{PAID}{UNO};PD;30/06/2025;200;", 2024)
+    )
+    page = press(
+        analyst, send(analyst, "paid", f"{PAID}{UNO};PD;01/07/2025;200;", 2025), "Book the advances"
+    )
+    assert len(world.charges(2025)) == 1
+    press(analyst, page, "Book the advances", adds="on")
+    assert len(world.charges(2025)) == 2

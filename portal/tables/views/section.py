@@ -72,7 +72,8 @@ class SectionView(SectionBase):
         convention = Convention.of_language(form.get("page_language", self.request.LANGUAGE_CODE))
 
         def blank(address: str) -> str:
-            if "from_last_year" in form and address in self.workspace.last_year:
+            carries_over = self.section.cells[address].column.carries_over
+            if "from_last_year" in form and carries_over and address in self.workspace.last_year:
                 return unambiguous(self.workspace.last_year[address])
             return "0" if "zero_blanks" in form else ""
 

@@ -40,7 +40,8 @@ export function place(block, origin) {
   if (headings.length && !named) return "unknown-words";
   const placements = lines.flatMap(([row, cells]) => cells.slice(labelColumns).map((text, across) => [row?.[named ? named[across] : left + across], text]));
   if (placements.some(([field, text]) => !field && text)) return "overflow";
-  return placements.filter(([field]) => field).map(([field, text]) => [field, field.options ? flagOf(text, field) : text]);
+  if (placements.some(([field, text]) => field?.options && flagOf(text) === undefined)) return "unknown-words";
+  return placements.filter(([field]) => field).map(([field, text]) => [field, field.options ? flagOf(text) : text]);
 }
 
 function isLabelOf([field], text) {
@@ -57,6 +58,6 @@ function columnsNamed(table, headings) {
   return found.length && distinct && found.every((each) => each.length === 1) ? found.map(([column]) => columns.indexOf(column)) : null;
 }
 
-function flagOf(text, field) {
-  return FLAGS.find(([pattern]) => pattern.test(text))?.[1] ?? field.value;
+function flagOf(text) {
+  return FLAGS.find(([pattern]) => pattern.test(text))?.[1];
 }
