@@ -108,4 +108,6 @@ class Tally:
         def load(kind: type, value: Any) -> object:
             return Text.from_json(value) if kind is Text else Fraction(value)
 
-        return msgspec.convert(stored, cls, dec_hook=load)
+        # PostgreSQL gives an object's keys back by their length.
+        codes = dict(sorted(stored["codes"].items()))
+        return msgspec.convert(stored | {"codes": codes}, cls, dec_hook=load)
