@@ -17,6 +17,7 @@ from portal.text import Text
 
 Declared = Sequence[tuple[Submission, Result]]
 _LEADING = (Text("Company"), Text("Partita IVA"), Text("State"))
+LEADING_WIDTHS = (40, 14, 34)
 
 
 def state_of(submission: Submission) -> Content:
@@ -79,7 +80,7 @@ def _add_sheet(
     rows: Sequence[tuple[Submission, Mapping[str, Number]]],
     number_format: str,
 ) -> None:
-    sheet = book.sheet(title, [40, 14, 24, *[21] * len(labels)])
+    sheet = book.sheet(title, [*LEADING_WIDTHS, *[21] * len(labels)])
     sheet.paragraph(title, Style.TITLE)
     if any(each.result and each.result.invented_tariffs for each, _ in rows):
         sheet.paragraph(INVENTED_TARIFFS, Style.ALERT)

@@ -8,7 +8,12 @@ from openpyxl.styles import Alignment
 from equalization.declarations import selectors
 from equalization.declarations.models import DECLARATION, Submission
 from equalization.declarations.records import Records
-from equalization.review.national_sheets import add_mechanisms, add_volumes, state_of
+from equalization.review.national_sheets import (
+    LEADING_WIDTHS,
+    add_mechanisms,
+    add_volumes,
+    state_of,
+)
 from equalization.rules.case import INVENTED_TARIFFS
 from equalization.rules.outcomes import direction
 from equalization.rules.periods import period_of
@@ -18,8 +23,6 @@ from portal.spreadsheets import EURO_FORMAT, NOT_OFFICIAL, Book, Content, Sheet,
 from portal.tables.models import Version
 from portal.text import Text
 
-_LEADING_WIDTHS = (40, 14, 18)
-
 
 def year_workbook(year: int) -> bytes:
     codes = [mechanism.code for mechanism in period_of(year).mechanisms]
@@ -27,7 +30,7 @@ def year_workbook(year: int) -> bytes:
     amounts += [Text("Advances (€)"), Text("Balance (€)")]
     title = Text("Equalization {year}: all companies", year=year)
     book = Book(title)
-    sheet = book.sheet(Text("Companies"), [*_LEADING_WIDTHS, *[18] * len(amounts), 30, 40])
+    sheet = book.sheet(Text("Companies"), [*LEADING_WIDTHS, *[18] * len(amounts), 30, 40])
     sheet.paragraph(title, Style.TITLE)
 
     submissions = _latest_submissions(year)
@@ -41,7 +44,7 @@ def year_workbook(year: int) -> bytes:
             "A positive amount is paid by the Cassa to the company. Only approved amounts are final."
         )
     )
-    first = len(_LEADING_WIDTHS) + 1
+    first = len(LEADING_WIDTHS) + 1
     columns = range(first, first + len(amounts))
     sheet.header(
         [
