@@ -83,7 +83,9 @@ class UploadView(DraftView):
 class PreviewView(DraftView):
     @cached_property
     def preview(self) -> services.Preview:
-        extract = get_object_or_404(self.workspace.version.extracts, pk=self.kwargs["extract"])
+        # In one query: read later, the job could be done while the tally in hand is still empty.
+        extracts = self.workspace.version.extracts.select_related("job")
+        extract = get_object_or_404(extracts, pk=self.kwargs["extract"])
         return services.Preview(self.workspace, extract)
 
     @property

@@ -1,7 +1,9 @@
 """Two distributors, two sellers and one person of each role, with short ways to bring a declaration to a state."""
 
+from contextlib import contextmanager
 from datetime import date
 
+from django.db.models.signals import post_init
 from stdnum import luhn
 
 from equalization.advances import services as advances
@@ -164,3 +166,18 @@ class World:
         )
         self.user(f"signer{number}", Role.DISTRIBUTOR, company, may_submit=True)
         return company
+
+
+@contextmanager
+def jobs_end_after_reading(model):
+    """As a worker would that finishes between two queries of a page."""
+
+    def finish(**kwargs):
+        post_init.disconnect(finish, model)
+        run_jobs()
+
+    post_init.connect(finish, model)
+    try:
+        yield
+    finally:
+        post_init.disconnect(finish, model)

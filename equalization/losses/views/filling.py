@@ -104,10 +104,9 @@ class CurvesView(DraftView):
 class CurveUploadView(DraftView):
     @cached_property
     def preview(self) -> filling.Preview:
-        return filling.Preview(
-            self.workspace,
-            get_object_or_404(self.workspace.version.curve_uploads, pk=self.kwargs["upload"]),
-        )
+        # In one query: read later, the job could be done while the report in hand is still empty.
+        uploads = self.workspace.version.curve_uploads.select_related("job")
+        return filling.Preview(self.workspace, get_object_or_404(uploads, pk=self.kwargs["upload"]))
 
     def get(self, request: HttpRequest, **kwargs: int) -> HttpResponse:
         return self.page(

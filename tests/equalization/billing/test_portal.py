@@ -24,7 +24,7 @@ from portal.tables.models import Upload
 from tests.equalization.billing.test_sums import EXPECTED
 from tests.support.billing import CASES, A, B, read, table, values, whole_year
 from tests.support.pages import form_of, press, text_of
-from tests.support.world import fill, run_jobs
+from tests.support.world import fill, jobs_end_after_reading, run_jobs
 
 APPLY, SAVE = "Apply the changes", "Save the classes"
 
@@ -94,6 +94,13 @@ def test_nothing_is_applied_with_a_problem_or_after_a_change(world, client):
     fill(draft, {"rtn.power": 1}, world.signer)
     assert "Review them again" in text_of(press(client, page, APPLY))
     assert (figures_of(draft), Upload.objects.count()) == ({"rtn.power": "1"}, 0)
+
+
+def test_a_preview_goes_on_waiting_if_its_job_ends_while_it_is_drawn(world, client):
+    url = send(client, world.draft({}), table(whole_year()))
+    with jobs_end_after_reading(Extract):
+        assert "This page updates by itself" in text_of(client.get(url))
+    assert APPLY in text_of(client.get(url))
 
 
 def test_a_missing_month_needs_a_tick(world, client):

@@ -10,7 +10,7 @@ from django.core.management import call_command
 from equalization.deadlines.models import Calendar
 from equalization.ledger.models import Entry
 from equalization.losses import national, parameters
-from equalization.losses.models import NationalRun
+from equalization.losses.models import CurveUpload, NationalRun
 from equalization.losses.workspace import LossWorkspace
 from equalization.rules.losses.case import LossCase
 from portal.companies.models import Role
@@ -32,7 +32,7 @@ from tests.support.pages import (
 )
 from tests.support.programs import through_libreoffice
 from tests.support.threads import at_once
-from tests.support.world import World, fill, run_jobs
+from tests.support.world import World, fill, jobs_end_after_reading, run_jobs
 
 
 def declare_the_case(world, name):
@@ -341,6 +341,15 @@ def test_curves_of_several_meters_add_up_and_a_copy_counts_once(world, clerk, dr
     assert "Confirm that you have read" in apply(clerk, draft, url)
     apply(clerk, draft, url, consents="on")
     assert (draft.values[f"01.F1.{SOUTH}"], draft.values[f"02.F1.{SOUTH}"]) == (242 * 3000, 7)
+
+
+def test_a_preview_goes_on_waiting_if_its_job_ends_while_it_is_drawn(clerk, draft):
+    sent = SimpleUploadedFile("a.csv", curves.daily(*JANUARY).encode())
+    form = {"flow": SOUTH, "unit": "kWh", "curves": sent}
+    url = clerk.post(f"/losses/drafts/{draft.pk}/curves/", form).url
+    with jobs_end_after_reading(CurveUpload):
+        assert "This page updates by itself" in text_of(clerk.get(url))
+    assert "Files in each month" in text_of(clerk.get(url))
 
 
 def test_one_bad_file_stops_the_upload(clerk, draft):
