@@ -160,11 +160,10 @@ class PreviewView(DraftView):
 
     def apply(self) -> HttpResponse:
         sent = self.request.POST
-        revision = sent.get("revision", "")
         count = services.apply(
             self.workspace,
             self.extract,
-            revision=int(revision) if revision.isdecimal() and len(revision) < 10 else -1,
+            revision=self.posted_revision,
             fingerprint=sent.get("fingerprint", ""),
             consents="consents" in sent,
         )

@@ -114,7 +114,6 @@ class CurveUploadView(DraftView):
         )
 
     def post(self, request: HttpRequest, **kwargs: int) -> HttpResponse:
-        revision = request.POST.get("revision", "")
         upload = self.preview.upload
         try:
             if "heading" in request.POST:
@@ -127,7 +126,7 @@ class CurveUploadView(DraftView):
                 )
             filling.apply(
                 self.preview,
-                revision=int(revision) if revision.isdecimal() and len(revision) < 10 else -1,
+                revision=self.posted_revision,
                 consents="consents" in request.POST,
             )
         except Refused as refusal:

@@ -25,6 +25,12 @@ class WorkspaceView(RoleView, Generic[W]):
     def workspace(self) -> W:
         return self.workspace_class.open(self.user, self.kwargs["pk"])
 
+    @property
+    def posted_revision(self) -> int:
+        """What is no revision matches no draft's."""
+        sent = self.request.POST.get("revision", "")
+        return int(sent) if sent.isdecimal() and len(sent) < 10 else -1
+
     def require_editor(self) -> None:
         if not self.workspace.user_is_editor:
             raise PermissionDenied
