@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 from django.urls import reverse
 from django.utils import timezone
 
@@ -13,8 +12,9 @@ from equalization.declarations.kinds import kinds
 from equalization.declarations.models import DECLARATION, Submission
 from equalization.declarations.selectors import submissions_of
 from equalization.ledger.models import Entry
-from equalization.ledger.selectors import items
+from equalization.ledger.selectors import items, next_payment
 from equalization.tariffs.selectors import TariffBook
+from portal.access import links
 from portal.agenda import Task
 from portal.companies.models import Company, Role, User
 from portal.jobs.models import Job
@@ -44,10 +44,7 @@ def for_an_administrator() -> Iterator[Task]:
             enrol,
             Text("Import users"),
         )
-    invited = User.objects.filter(
-        is_active=True, password__startswith=UNUSABLE_PASSWORD_PREFIX, role=Role.DISTRIBUTOR
-    )
-    if count := invited.count():
+    if count := links.invited(Role.DISTRIBUTOR).count():
         yield Task(
             Text("People who have yet to choose a password: {count}.", count=count),
             f"{enrol}#invited",
@@ -174,10 +171,8 @@ def _payments() -> Iterator[Task]:
         reverse("ledger:index"),
     )
     if to_pay := [each for each in open_items if each.outstanding > 0]:
-        first = to_pay[0].charge.day
-        amount = unsigned_euro(
-            sum(each.outstanding for each in to_pay if each.is_overdue or each.charge.day == first)
-        )
+        first, total = next_payment(to_pay)
+        amount = unsigned_euro(total)
         yield Task(
             Text("The next payments to companies: {amount}.", amount=amount),
             url,

@@ -13,7 +13,7 @@ from equalization.declarations.kinds import kind_of
 from equalization.declarations.models import DECLARATION, Handover
 from equalization.declarations.selectors import Standing, standings, versions_visible_to
 from equalization.ledger.models import Entry
-from equalization.ledger.selectors import Item, items
+from equalization.ledger.selectors import Item, items, next_payment
 from portal.agenda import Task
 from portal.companies.models import Company, User
 from portal.text import Text
@@ -125,9 +125,8 @@ def _payments(company: Company, ledger: list[Item]) -> Iterator[Task]:
         ]
         if not open_items:
             continue
-        first = open_items[0].charge.day
-        together = [each for each in open_items if each.is_overdue or each.charge.day == first]
-        amount = unsigned_euro(sum(each.outstanding for each in together))
+        first, total = next_payment(open_items)
+        amount = unsigned_euro(total)
         if owes:
             yield Task(
                 Text("Your next payment to the Cassa: {amount}.", amount=amount),

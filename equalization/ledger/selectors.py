@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -147,6 +148,13 @@ class Position:
     @property
     def past_due(self) -> "Position":
         return Position([item for item in self.items if item.is_overdue])
+
+
+def next_payment(open_items: list[Item]) -> tuple[date, Decimal]:
+    """Of items in one direction, by day: the first day, and what is due on it or is overdue."""
+    first = open_items[0].charge.day
+    together = (each for each in open_items if each.is_overdue or each.charge.day == first)
+    return first, sum((each.outstanding for each in together), ZERO)
 
 
 def totals(entries: QuerySet[Entry], *fields: str) -> defaultdict[tuple[Any, ...], Decimal]:

@@ -6,7 +6,6 @@ from typing import Any
 from django import forms
 from django.conf import settings
 from django.contrib import messages
-from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -21,7 +20,7 @@ from equalization.tariffs.for_all import REFERENCE_TARIFFS
 from equalization.tariffs.workspace import TariffWorkspace
 from equalization.tariffs.years import YearView
 from portal.access import links
-from portal.companies.models import Role, User
+from portal.companies.models import Role
 from portal.forms import carried_out
 from portal.layouts.forms import LayoutForm
 from portal.notices.mail import can_be_mailed
@@ -162,9 +161,6 @@ class EnrolView(FileView):
     kind = enrolling.COMPANIES
 
     def show(self, form: UploadForm) -> HttpResponse:
-        waiting = User.objects.filter(
-            is_active=True, password__startswith=UNUSABLE_PASSWORD_PREFIX, role=Role.DISTRIBUTOR
-        )
         site = (
             settings.SITE_URL if settings.PRODUCTION else self.request.build_absolute_uri("/")[:-1]
         )
@@ -174,7 +170,7 @@ class EnrolView(FileView):
             "template_url": reverse("register:enrol-template"),
             "invited": [
                 (each, "" if can_be_mailed(each.email) else site + links.path_for(each))
-                for each in waiting
+                for each in links.invited(Role.DISTRIBUTOR)
             ],
         }
         return render(self.request, "register/enrol.html", context)

@@ -3,21 +3,29 @@
 from datetime import timedelta
 
 from django.conf import settings
+from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 from django.contrib.auth.tokens import default_token_generator
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.http import urlsafe_base64_encode
 
 from portal.companies import audit
-from portal.companies.models import User
+from portal.companies.models import Role, User
 from portal.jobs.services import enqueue
 from portal.notices.mail import can_be_mailed
 from portal.text import Text
 
 MAIL = "access.mail"
 _BETWEEN_RESETS = timedelta(minutes=5)
+
+
+def invited(role: Role) -> QuerySet[User]:
+    """Those who have yet to choose a password."""
+    return User.objects.filter(
+        is_active=True, password__startswith=UNUSABLE_PASSWORD_PREFIX, role=role
+    )
 
 
 def path_for(user: User) -> str:
