@@ -1,6 +1,5 @@
 """The SII's `FlussoMisure`. No official schema was at hand: docs/files.md says what is assumed."""
 
-import re
 from collections import defaultdict
 from datetime import date
 from typing import Any
@@ -12,20 +11,23 @@ from portal.curves.day_rows import sort_meter
 from portal.curves.quantities import VALUE, Measure
 from portal.curves.sorting import Row, Sorted, place
 from portal.errors import BadInput, Problem, excerpt
-from portal.files.decoding import decode
 from portal.files.layouts import Described, Layout, Sureness
+from portal.files.xml import parse_xml
 from portal.tables.parsing import Convention, readings
 from portal.text import Text
 
 _FLOWS = ("PDO", "PDO2G", "RFO", "RFO2G")
 _CANCELS = "3"
+_BROKEN = Text(
+    "This is not well-formed XML, so it cannot be the SII's FlussoMisure. If Excel opens it, save it there as .xlsx."
+)
 # By `Dst`, the quarter-hours that a day's element lacks because the clocks change.
 _LACKING = {"1": range(8, 12), "2": range(12, 96), "3": range(8)}
 _ROWS_SHOWN, _READINGS_SHOWN = 5, 4
 
 
 def sort_flow(content: bytes, calendar: BandCalendar) -> tuple[Layout, list[Sorted], list[Problem]]:
-    root = _parse(content)
+    root: Any = parse_xml(content, _BROKEN)
     if etree.QName(root).localname != "FlussoMisure":
         raise BadInput.because(
             Text(
@@ -78,20 +80,6 @@ def _sorted(pod: str, days: list[tuple[int, Row]], calendar: BandCalendar) -> So
     )
     found.fallback, found.is_prescribed = Convention.ITALIAN, True
     return found
-
-
-def _parse(content: bytes) -> Any:
-    # Decoded here, since a program that saves it again may change the encoding and not the declaration.
-    text = re.sub(r"^\s*<\?xml[^>]*\?>", "", decode(content))
-    try:
-        return etree.fromstring(text, etree.XMLParser(resolve_entities=False, remove_comments=True))
-    except etree.XMLSyntaxError as error:
-        raise BadInput.because(
-            Text(
-                "This is not well-formed XML, so it cannot be the SII's FlussoMisure. If Excel opens it, save it there as .xlsx."
-            ),
-            place((error.lineno or 1) - 1),
-        ) from None
 
 
 def _text(element: Any, path: str) -> str:

@@ -1,0 +1,1 @@
+"""The files and codes that banks use. Nothing here knows the ledger."""
