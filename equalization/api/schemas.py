@@ -133,6 +133,14 @@ class EntryOut(Schema):
     day: date = Field(description="When a charge is due, or when a payment was made.")
     result_id: int | None
     settles_id: int | None = Field(description="The charge that a payment is for.")
+    against_id: int | None = Field(
+        description="Set on a payment that moved no money: the charge that it was offset against."
+    )
     reverses_id: int | None
+    reference: str | None = Field(description="What a transfer for this charge must quote.")
     note: str
     at: datetime
+
+    @staticmethod
+    def resolve_reference(entry: Entry) -> str | None:
+        return None if entry.settles_id or entry.reverses_id else entry.reference

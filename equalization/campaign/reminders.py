@@ -8,7 +8,7 @@ from equalization.campaign.overview import Overview
 from equalization.deadlines.models import Calendar
 from equalization.declarations.selectors import submissions_of
 from equalization.ledger.models import Entry
-from equalization.ledger.selectors import items
+from equalization.ledger.selectors import open_items
 from equalization.rules.periods import YEARS
 from portal.companies.models import Company
 from portal.notices.services import analysts, notify, notify_staff, staff_of
@@ -60,7 +60,7 @@ def remind_to_declare(today: date) -> None:
 
 def remind_to_pay() -> None:
     """Once for each overdue item, to the side that has to pay it."""
-    for item in items(Entry.objects.all()):
+    for item in open_items(Entry.objects.all()):
         if item.is_overdue:
             charge = item.charge
             summary = Text(

@@ -27,15 +27,28 @@ class Action(models.TextChoices):
 
 @transaction.atomic
 def start_batch(
-    action: Action, year: int, seen: Mapping[int, str], analyst: User, note: str = ""
+    action: Action,
+    year: int,
+    seen: Mapping[int, str],
+    analyst: User,
+    note: str = "",
+    *,
+    offset: bool = False,
 ) -> Job:
     """`seen` has, for each chosen company, the result or the case that the analyst was looking at."""
     if not seen:
         raise Refused(Text("Tick at least one company."))
     if action == Action.REVISE and not note.strip():
         raise Refused(Text("Say why the approved declaration is corrected."))
+    more = {"offset": True} if offset and action == Action.APPROVE else {}
     job = enqueue(
-        action.value, user=analyst, company=None, year=year, seen=list(seen.items()), note=note
+        action.value,
+        user=analyst,
+        company=None,
+        year=year,
+        seen=list(seen.items()),
+        note=note,
+        **more,
     )
     audit.record(
         analyst,

@@ -95,9 +95,15 @@ def publish_preliminary(run: Run, year: int, seen: Seen, note: str) -> None:
 
 
 @handles(Action.APPROVE)
-def approve(run: Run, year: int, seen: Seen, note: str) -> None:
+def approve(run: Run, year: int, seen: Seen, note: str, offset: bool = False) -> None:
     def act(company: Company, shown: str, analyst: User) -> None:
-        review.approve(_undecided(company, year), analyst, result_id=_result_id(shown), note=note)
+        review.approve(
+            _undecided(company, year),
+            analyst,
+            result_id=_result_id(shown),
+            note=note,
+            offset=offset,
+        )
 
     _for_each(run, seen, act)
 

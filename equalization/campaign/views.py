@@ -81,7 +81,12 @@ class StartBatchView(DashboardView):
             if previews.is_asked(request) and answers["chosen"] and (page := self.preview(answers)):
                 return page
             job = services.start_batch(
-                answers["action"], self.year, answers["chosen"], self.user, answers["note"]
+                answers["action"],
+                self.year,
+                answers["chosen"],
+                self.user,
+                answers["note"],
+                offset="offset" in request.POST,
             )
         except Refused as refusal:
             messages.error(request, str(refusal))

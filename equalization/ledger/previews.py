@@ -41,6 +41,8 @@ class Proposal:
     obstacle: Text | None = None
     # What its box sends, where companies are ticked.
     choice: str = ""
+    # What its corrections could cancel, if the analyst agrees.
+    offsets: Sequence[Text] = ()
 
     @property
     def position(self) -> Position:
@@ -65,14 +67,22 @@ def preview(
     sends: Mapping[str, object] | None = None,
     form: forms.Form | None = None,
     invented: bool = False,
+    listed: Text | None = None,
 ) -> HttpResponse:
-    """`sends` is added to what was sent, and `form` has what the preview itself asks."""
-    own = {"csrfmiddlewaretoken", "preview", "chosen", *(form.fields if form else ())}
+    """`sends` is added to what was sent, and `form` has what the preview itself asks.
+
+    `listed` heads each company's entries, where these are not new ones.
+    """
+    own = {"csrfmiddlewaretoken", "preview", "chosen", "offset", *(form.fields if form else ())}
     hidden = {name: value for name, value in request.POST.items() if name not in own}
     context = {
         "title": title,
         "proposals": sorted(proposals, key=lambda each: (bool(each.obstacle), each.is_clear)),
         "has_ticks": any(each.choice for each in proposals),
+        "has_offsets": any(each.offsets for each in proposals),
+        "is_first": is_asked(request),
+        "listed": listed,
+        "has_unticked": any(each.cautions for each in proposals),
         "has_any": any(not each.obstacle for each in proposals),
         "position": Position([item for each in proposals for item in each.position.items]),
         "hidden": (hidden | dict(sends or {})).items(),

@@ -18,9 +18,17 @@ def schedule_workbook(items: Sequence[Item], reader: User | None = None) -> byte
     book = Book(_TITLE)
     party = [Text("Company"), Text("Partita IVA")]
     amounts = [Text("Amount (€)"), Text("Paid (€)"), Text("Outstanding (€)")]
-    sheet = _sheet(book, _TITLE, items, (12, 38, 14, 28, 18, 18, 18, 30, 24))
+    sheet = _sheet(book, _TITLE, items, (12, 38, 14, 28, 18, 18, 18, 30, 24, 22))
     sheet.header(
-        [Text("Due on"), *party, Text("Item"), *amounts, Text("Who pays"), Text("State")],
+        [
+            Text("Due on"),
+            *party,
+            Text("Item"),
+            *amounts,
+            Text("Who pays"),
+            Text("State"),
+            Text("Payment reference"),
+        ],
         numbers=(5, 6, 7),
         repeat=True,
     )
@@ -36,13 +44,16 @@ def schedule_workbook(items: Sequence[Item], reader: User | None = None) -> byte
             item.outstanding,
             direction(item.amount),
             item.state_for(reader) if reader else item.state,
+            charge.reference,
         ]
         _add(sheet, row, range(4, 7), Style.ALERT if item.is_overdue else Style.BODY)
     sums = [
         sum((getattr(item, name) for item in items), ZERO)
         for name in ("amount", "paid", "outstanding")
     ]
-    _add(sheet, [Text("Total"), None, None, None, *sums, None, None], range(4, 7), Style.TOTAL)
+    _add(
+        sheet, [Text("Total"), None, None, None, *sums, None, None, None], range(4, 7), Style.TOTAL
+    )
     sheet.skip()
     sheet.paragraph(NOT_OFFICIAL)
 
@@ -62,7 +73,7 @@ def schedule_workbook(items: Sequence[Item], reader: User | None = None) -> byte
                 payment.company.vat_number,
                 item.charge.title,
                 payment.amount,
-                payment.note,
+                f"{payment.title}. {payment.note}".strip() if payment.against else payment.note,
             ],
             range(4, 5),
             Style.BODY,

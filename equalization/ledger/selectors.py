@@ -7,10 +7,11 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import QuerySet, Sum
+from django.db.models import BigIntegerField, Case, F, OuterRef, Q, QuerySet, Subquery, Sum, When
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 
-from equalization.ledger.models import Entry
+from equalization.ledger.models import Entry, Transfer
 from equalization.settlement.models import BULKY_FIELDS
 from portal.companies.models import Company, User
 from portal.text import Text
@@ -25,6 +26,8 @@ class Item:
     charge: Entry
     # Its payments and all reversals, in order.
     later: list[Entry] = field(default_factory=list)
+    # The id of the live order that it is in.
+    order: str = ""
 
     @property
     def entries(self) -> list[Entry]:
@@ -55,8 +58,13 @@ class Item:
         return self.amount - self.paid
 
     @property
+    def is_overpaid(self) -> bool:
+        """What is outstanding then goes the other way."""
+        return bool(self.outstanding) and self.outstanding * self.amount <= 0
+
+    @property
     def is_overdue(self) -> bool:
-        return bool(self.outstanding) and self.charge.day < timezone.localdate()
+        return self.outstanding * self.amount > 0 and self.charge.day < timezone.localdate()
 
     @property
     def state(self) -> Text:
@@ -70,8 +78,12 @@ class Item:
     def _state(self, *, is_received: bool) -> Text:
         if self.is_reversed:
             return Text("Reversed")
+        if self.is_overpaid:
+            return Text("Overpaid, to be refunded")
         if not self.amount:
             return Text("Nothing is due")
+        if self.payments and not self.is_overdue and all(each.against_id for each in self.payments):
+            return Text("Partly offset") if self.outstanding else Text("Fully offset")
         if is_received:
             if not self.outstanding:
                 return Text("Received")
@@ -98,15 +110,41 @@ class Item:
 def items(entries: QuerySet[Entry]) -> list[Item]:
     """By due date, in one query. Filter `entries` only by company, year or mechanism."""
     found: dict[int | None, Item] = {}
-    loaded = entries.select_related("company", "author", "result").defer(
-        *(f"result__{name}" for name in (*BULKY_FIELDS, "figures"))
+    live = Transfer.objects.filter(charge=OuterRef("pk"), is_live=True).order_by()
+    loaded = (
+        entries.select_related("company", "author", "result", "against")
+        .defer(*(f"result__{name}" for name in (*BULKY_FIELDS, "figures")))
+        .annotate(live_order=Subquery(live.values("order__message_id")))
     )
     for entry in loaded.order_by("pk"):
         if charge_id := entry.settles_id or entry.reverses_id:
             found[charge_id].later.append(entry)
         else:
-            found[entry.pk] = Item(entry)
+            found[entry.pk] = Item(entry, order=entry.live_order or "")
     return sorted(found.values(), key=lambda item: (item.charge.day, item.charge.mechanism))
+
+
+def open_items(entries: QuerySet[Entry]) -> list[Item]:
+    """Those with something outstanding. The database finds them, since years of paid ones pile up."""
+    by_item = entries.order_by().values(item=Coalesce("settles", "reverses", "pk"))
+    sign = Case(When(kind=Entry.Kind.PAYMENT, then=-1), default=1)
+    left = by_item.annotate(left=Sum(F("amount") * sign, output_field=BigIntegerField()))
+    return items_of(left.exclude(left=0).values("item"))
+
+
+def items_of(ids: Iterable[Any]) -> list[Item]:
+    """An id that is no charge's is passed over."""
+    charges = Entry.objects.filter(pk__in=ids, settles=None, reverses=None).values("pk")
+    return items(
+        Entry.objects.filter(Q(pk__in=charges) | Q(settles__in=charges) | Q(reverses__in=charges))
+    )
+
+
+def by_company(found: Iterable[Item]) -> dict[Company, list[Item]]:
+    groups = defaultdict(list)
+    for item in sorted(found, key=lambda each: each.charge.company.name):
+        groups[item.charge.company].append(item)
+    return dict(groups)
 
 
 def item_of(charge: Entry) -> Item:

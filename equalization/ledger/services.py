@@ -1,26 +1,36 @@
 """Writing to the ledger. Each function locks the company, so that its bookings take turns."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 
 from django.db import transaction
+from django.urls import reverse as reverse_url
 from django.utils import timezone
 
 from equalization.deadlines.models import Calendar
 from equalization.ledger import selectors
-from equalization.ledger.models import Entry, EntryQuerySet
+from equalization.ledger.models import Entry, EntryQuerySet, Transfer
+from equalization.ledger.selectors import Item
 from equalization.settlement.models import Result
 from portal.companies import audit
 from portal.companies.models import Company, User
 from portal.errors import Refused
+from portal.notices.services import notify_staff
 from portal.text import Text
 from portal.units import Unit
+
+CHANGED = Text("This item changed after you opened the page. Check it again.")
 
 
 def lock(company: Company) -> None:
     """Take it after any dossier's lock, never before."""
     Company.objects.select_for_update(no_key=True).get(pk=company.pk)
+
+
+def lock_all(companies: Iterable[int]) -> None:
+    """In one order, so that two who lock several cannot wait for each other."""
+    list(Company.objects.select_for_update(no_key=True).filter(pk__in=companies).order_by("pk"))
 
 
 def _entries(company: Company, year: int) -> EntryQuerySet:
@@ -178,51 +188,131 @@ def pay(
 ) -> Entry:
     """`amount` has no sign: it goes the way of the charge. `seen_outstanding` stops a double click."""
     lock(charge.company)
-    outstanding = selectors.item_of(charge).outstanding
-    if outstanding != seen_outstanding:
-        raise Refused(Text("This item changed after you opened the page. Check it again."))
-    if not 0 < amount <= abs(outstanding):
+    item = selectors.item_of(charge)
+    if item.outstanding != seen_outstanding:
+        raise Refused(CHANGED)
+    if not 0 < amount <= abs(item.outstanding):
         raise Refused(
             Text(
                 "A payment must be above zero, and at most the {amount} € that are outstanding.",
-                amount=Unit.EURO.spell(abs(outstanding)),
+                amount=Unit.EURO.spell(abs(item.outstanding)),
             )
         )
+    return settle(item, amount.copy_sign(item.outstanding), analyst, day=day, note=note)
+
+
+def obstacle_to_paying(item: Item, amount: Decimal, day: date) -> Text | None:
     if day > timezone.localdate():
-        raise Refused(Text("A payment cannot be dated in the future."))
-    payment = Entry(
+        return Text("A payment cannot be dated in the future.")
+    if day.year < item.charge.year:
+        return Text("A payment on {year} cannot be dated before that year.", year=item.charge.year)
+    if item.order and amount != item.outstanding:
+        return held_by_order(item)
+    return None
+
+
+def held_by_order(item: Item) -> Text:
+    return Text(
+        "{title} is in the order {order}. Cancel its transfer there first.",
+        title=item.charge.title,
+        order=item.order,
+    )
+
+
+def settle(item: Item, amount: Decimal, analyst: User, *, day: date, note: str = "") -> Entry:
+    """With the company locked since `item` was read. `amount` has a sign, and may overpay it."""
+    if obstacle := obstacle_to_paying(item, amount, day):
+        raise Refused(obstacle)
+    sent = Transfer.objects.filter(charge=item.charge, is_live=True).exclude(
+        order__released_at=None
+    )
+    if item.order and not sent.exists():
+        raise Refused(held_by_order(item))
+    payment = _add(_payment(item, amount, analyst, day=day, note=note), "payment")
+    if item.order:
+        sent.update(is_live=False, payment=payment)
+    item.later.append(payment)
+    item.order = ""
+    return payment
+
+
+def _payment(item: Item, amount: Decimal, analyst: User, **fields: object) -> Entry:
+    charge = item.charge
+    return Entry(
         company=charge.company,
         year=charge.year,
         mechanism=charge.mechanism,
         kind=Entry.Kind.PAYMENT,
-        amount=amount.copy_sign(outstanding),
-        day=day,
+        amount=amount,
         settles=charge,
-        note=note,
         author=analyst,
+        **fields,
     )
-    return _add(payment, "payment")
+
+
+def set_against(first: Item, second: Item, analyst: User, *, note: str = "") -> Decimal:
+    """Settle two opposite items by as much as the smaller has outstanding. Locked as for `settle`."""
+    assert first.charge.company_id == second.charge.company_id
+    assert first.outstanding * second.outstanding < 0
+    amount, now = min(abs(first.outstanding), abs(second.outstanding)), timezone.now()
+    for item, other in ((first, second), (second, first)):
+        if item.order:
+            raise Refused(held_by_order(item))
+        half = _payment(item, amount.copy_sign(item.outstanding), analyst, against=other.charge)
+        half.day, half.at, half.note = timezone.localdate(), now, note
+        item.later.append(_add(half, "offset"))
+    return amount
 
 
 @transaction.atomic
-def reverse(entry: Entry, analyst: User, *, reason: str, with_correction: bool = False) -> Entry:
+def reverse(
+    entry: Entry,
+    analyst: User,
+    *,
+    reason: str,
+    with_correction: bool = False,
+    day: date | None = None,
+) -> Entry:
+    """Both halves of an offset go together. `day` is for money that came back on a later one."""
     lock(entry.company)
     if not reason.strip():
         raise Refused(Text("Say why the entry is reversed."))
     if entry.reverses_id or Entry.objects.filter(reverses=entry).exists():
         raise Refused(Text("This entry has already been reversed."))
+    if entry.kind not in (Entry.Kind.ADVANCE, Entry.Kind.PAYMENT):
+        raise Refused(Text("An approved amount changes only through a correction."))
+    item = selectors.item_of(entry.settles or entry)
     if entry.kind == Entry.Kind.ADVANCE:
         if not with_correction:
             _refuse_if_closed(entry)
-        if selectors.item_of(entry).paid:
+        if item.paid:
             raise Refused(Text("Reverse its payments first."))
-    elif entry.kind != Entry.Kind.PAYMENT:
-        raise Refused(Text("An approved amount changes only through a correction."))
-    copied = {
-        name: getattr(entry, name)
-        for name in ("company", "year", "mechanism", "kind", "instalment", "day", "settles")
-    }
-    return _add(
-        Entry(**copied, amount=-entry.amount, reverses=entry, note=reason, author=analyst),
-        "reversal",
-    )
+    reversal = _reverse(item, entry, analyst, reason, day)
+    if entry.against:
+        other = selectors.item_of(entry.against)
+        half = next(
+            each
+            for each in other.payments
+            if (each.against_id, each.at, each.amount)
+            == (entry.settles_id, entry.at, -entry.amount)
+        )
+        _reverse(other, half, analyst, reason, day)
+        summary = Text(
+            "The offset of {amount} € is reversed: {first} and {second}",
+            amount=abs(entry.amount),
+            first=item.charge.title,
+            second=other.charge.title,
+        )
+        url = reverse_url("ledger:company", args=[entry.company_id])
+        notify_staff(entry.company, summary, url, detail=reason)
+    return reversal
+
+
+def _reverse(item: Item, entry: Entry, analyst: User, reason: str, day: date | None) -> Entry:
+    if item.order:
+        raise Refused(held_by_order(item))
+    copied = ("company", "year", "mechanism", "kind", "instalment", "settles", "against")
+    reversal = Entry(**{name: getattr(entry, name) for name in copied}, reverses=entry)
+    reversal.amount, reversal.day = -entry.amount, day or entry.day
+    reversal.note, reversal.author = reason, analyst
+    return _add(reversal, "reversal")

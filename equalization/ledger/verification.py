@@ -1,8 +1,8 @@
 from collections.abc import Iterator
 
-from equalization.ledger.models import Entry
+from equalization.ledger.models import Entry, Order
 from equalization.ledger.selectors import totals
-from portal.operations.verification import verifies
+from portal.operations.verification import hash_differences, verifies
 
 _BOOKED = Entry.objects.filter(kind__in=[Entry.Kind.BALANCE, Entry.Kind.CORRECTION])
 
@@ -17,3 +17,15 @@ def entry_differences(entry: Entry) -> Iterator[str]:
     charged = totals(so_far, "mechanism")[entry.mechanism,]
     if charged != (amount := entry.result.amounts[entry.mechanism]):
         yield f"the ledger has charged {charged} in all, but result {entry.result_id} is {amount}"
+
+
+@verifies("Offset", Entry.objects.exclude(against=None))
+def offset_differences(half: Entry) -> Iterator[str]:
+    others = Entry.objects.filter(settles=half.against_id, against=half.settles_id)
+    if not others.filter(amount=-half.amount).exists():
+        yield f"no entry on item {half.against_id} answers its {half.amount}"
+
+
+@verifies("Payment order", Order.objects.exclude(released_at=None))
+def order_differences(order: Order) -> Iterator[str]:
+    return hash_differences("the file", bytes(order.file), order.sha256)

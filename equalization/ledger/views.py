@@ -1,4 +1,3 @@
-from collections import defaultdict
 from functools import cached_property
 from typing import Any
 from urllib.parse import urlencode
@@ -13,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from equalization.ledger import previews, selectors, services
 from equalization.ledger.forms import AdvanceForm, PaymentForm, ReversalForm, as_choices
-from equalization.ledger.models import Entry
+from equalization.ledger.models import Entry, Order
 from equalization.ledger.schedule import schedule_workbook
 from equalization.ledger.selectors import Item, Position
 from portal.companies.models import Company, Role
@@ -45,11 +44,9 @@ class IndexView(LedgerView):
         companies = list(self.companies)
         if len(companies) == 1 and not self.user.is_analyst:
             return redirect("ledger:company", companies[0].pk)
-        items = selectors.items(Entry.objects.visible_to(self.user))
-        by_company = defaultdict(list)
-        for item in items:
-            by_company[item.charge.company_id].append(item)
-        positions = [(company, Position(by_company[company.pk])) for company in companies]
+        items = selectors.open_items(Entry.objects.visible_to(self.user))
+        by_company = selectors.by_company(items)
+        positions = [(company, Position(by_company.get(company, []))) for company in companies]
         positions.sort(
             key=lambda pair: (-pair[1].past_due.company_owes, -pair[1].past_due.cassa_owes)
         )
@@ -191,6 +188,7 @@ class ItemView(LedgerView):
         outstanding = self.item.outstanding
         context = {
             "item": self.item,
+            "order": Order.objects.defer("file").filter(message_id=self.item.order).first(),
             "payment_form": PaymentForm(
                 initial={
                     "outstanding": outstanding,
@@ -200,6 +198,12 @@ class ItemView(LedgerView):
             ),
             "reversal_form": self.reversal_form(),
             "reversible": self.reversible,
+            "has_opposite": any(
+                each.outstanding * outstanding < 0 and not (each.order or self.item.order)
+                for each in selectors.open_items(
+                    Entry.objects.filter(company=self.item.charge.company_id)
+                )
+            ),
         }
         return render(self.request, "ledger/item.html", context | bound)
 

@@ -255,7 +255,9 @@ def book(run: NationalRun, analyst: User) -> None:
     if obstacle := obstacle_to_booking(run, analyst):
         raise Refused(obstacle)
     summary = Text("Booked the losses of {year}", year=run.year)
-    for share in shares_of(run):
+    shares = shares_of(run)
+    ledger.lock_all(share.submission.company.pk for share in shares)
+    for share in shares:
         assert share.result is not None
         if ledger.book_result(share.result, analyst):
             company = share.submission.company

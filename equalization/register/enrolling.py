@@ -18,11 +18,10 @@ from portal.companies import audit
 from portal.companies.models import Company, Membership, Role, User
 from portal.errors import BadInput, Problem, Refused
 from portal.files.vat_numbers import vat_number
-from portal.tables.headed import Field, Record, read_records, records_template
+from portal.tables.headed import VAT, Field, Record, read_records, records_template
 from portal.text import Text
 
 COMPANIES = "companies"
-VAT = Field(Text("Partita IVA"), "partita iva,p iva,piva,vat,vat number", is_required=True)
 FIELDS = {
     "name": Field(
         Text("Company"), "company,impresa,ragione sociale,denominazione", is_required=True

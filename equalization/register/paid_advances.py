@@ -12,14 +12,13 @@ from equalization.advances.models import Import
 from equalization.ledger import services as ledger
 from equalization.ledger.models import Entry
 from equalization.ledger.selectors import Item, Position, items
-from equalization.register.enrolling import VAT
 from portal.companies.models import Company, User
 from portal.errors import BadInput, Problem, Refused, excerpt
 from portal.files.layouts import Layout
 from portal.files.vat_numbers import vat_number
 from portal.tables.conventions import Numbers, numbers_only, with_numbers
 from portal.tables.definitions import Column
-from portal.tables.headed import Field, Record, read_records, records_template
+from portal.tables.headed import VAT, Field, Record, read_records, records_template
 from portal.tables.parsing import Convention
 from portal.tables.reading import entry_value
 from portal.text import Text
@@ -209,8 +208,7 @@ def apply(
     upload: Import, convention: Convention | None, analyst: User, *, seen: str, adds: bool = False
 ) -> None:
     """Each with its payment, or it would stand among the items to pay, and be paid again."""
-    for company in Company.objects.active_in(upload.year).order_by("pk"):
-        ledger.lock(company)
+    ledger.lock_all(Company.objects.active_in(upload.year).values_list("pk", flat=True))
     preview = Preview(upload, convention)
     if preview.problems:
         raise Refused(Text("The file has problems, so nothing was changed."))

@@ -7,6 +7,7 @@ from django.urls import reverse
 from equalization.deadlines.models import Calendar
 from equalization.declarations.kinds import kind_of
 from equalization.declarations.models import Submission
+from equalization.ledger import offsets
 from equalization.ledger.previews import SAME_ADVANCE, Caution, Proposal
 from equalization.ledger.selectors import standing_advances
 from equalization.ledger.services import result_entries
@@ -46,7 +47,16 @@ def _approval(submission: Submission, flags: Flags, analyst: User, in_part: bool
             )
         )
     choice = f"{company.pk}:{result.pk}"
-    return Proposal(company, url, entries, _cautions(submission, flags), notes, choice=choice)
+    cancelled = offsets.of_corrections(entries, without=fix.reverses if fix else None)
+    return Proposal(
+        company,
+        url,
+        entries,
+        _cautions(submission, flags),
+        notes,
+        choice=choice,
+        offsets=[each.summary for each in cancelled],
+    )
 
 
 def warnings_of(submission: Submission) -> list[Caution]:

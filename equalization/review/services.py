@@ -9,6 +9,7 @@ from equalization.declarations import selectors
 from equalization.declarations.kinds import is_stale, kind_of
 from equalization.declarations.models import AdvanceFix, Submission
 from equalization.declarations.services import announce, queue_calculation, subject
+from equalization.ledger import offsets
 from equalization.ledger import services as ledger
 from equalization.ledger.models import Entry
 from equalization.ledger.selectors import item_of
@@ -70,10 +71,14 @@ def obstacle_to_approval(
         and not may_be_approved_in_part(submission)
     ):
         return Text("A mechanism is waiting for tariffs. Publish them and recompute first.")
-    if submission.fix and submission.fix.reverses and item_of(submission.fix.reverses).paid:
-        return Text(
-            "The advance to cancel has since been paid. Reverse that payment, or set this correction aside."
-        )
+    if submission.fix and submission.fix.reverses:
+        doubled = item_of(submission.fix.reverses)
+        if doubled.paid:
+            return Text(
+                "The advance to cancel has since been paid. Reverse that payment, or set this correction aside."
+            )
+        if doubled.order:
+            return ledger.held_by_order(doubled)
     if Calendar.of(submission.year).four_eyes:
         if not submission.is_preliminary:
             return Text(
@@ -121,9 +126,15 @@ def publish_preliminary(
 
 @transaction.atomic
 def approve(
-    submission: Submission, analyst: User, *, result_id: int, note: str = "", in_part: bool = False
+    submission: Submission,
+    analyst: User,
+    *,
+    result_id: int,
+    note: str = "",
+    in_part: bool = False,
+    offset: bool = False,
 ) -> None:
-    """Make the result final, and book it."""
+    """Make the result final, and book it. With `offset`, a correction cancels what is unpaid."""
     _lock_undecided(submission)
     tariffs.hold(submission.company, submission.year)
     ledger.lock(submission.company)  # Its advances and its other years stay as they are, too.
@@ -144,7 +155,9 @@ def approve(
     if _books(submission):
         with translation.override(settings.LANGUAGE_CODE):  # A note is stored as plain words.
             mark = f"{Text('Ex officio')}. " * submission.ex_officio
-        ledger.book_result(submission.result, analyst, mark + submission.reason)
+        entries = ledger.book_result(submission.result, analyst, mark + submission.reason)
+        if offset:
+            offsets.book(offsets.of_corrections(entries), analyst)
 
 
 def _book_fix(fix: AdvanceFix, analyst: User) -> None:

@@ -124,7 +124,13 @@ class ScreenView(SubmittedView):
         if "approve" not in self.request.POST:
             services.publish_preliminary(self.submission, self.user, **seen)
             return _("The preliminary result is published.")
-        services.approve(self.submission, self.user, **seen, in_part=answers["in_part"])
+        services.approve(
+            self.submission,
+            self.user,
+            **seen,
+            in_part=answers["in_part"],
+            offset="offset" in self.request.POST,
+        )
         if not self.workspace.kind.books_on_approval:
             return _("The figures are approved. The national run settles the amount.")
         if answers["in_part"]:

@@ -33,6 +33,9 @@ class Field:
         ).strip() in self.headings.split(",")
 
 
+VAT = Field(Text("Partita IVA"), "partita iva,p iva,piva,vat,vat number", is_required=True)
+
+
 @dataclass(frozen=True)
 class Record:
     """Each reader of a field raises `Refused`."""
