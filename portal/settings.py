@@ -55,6 +55,7 @@ INSTALLED_APPS = [
     "equalization.grids",
     "equalization.ledger",
     "equalization.losses",
+    "equalization.payments",
     "equalization.declarations",
     "equalization.settlement",
     "equalization.review",

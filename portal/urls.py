@@ -17,6 +17,7 @@ urlpatterns = [
     path("review/", include("equalization.review.urls")),
     path("advances/", include("equalization.advances.urls")),
     path("ledger/", include("equalization.ledger.urls")),
+    path("ledger/", include("equalization.payments.urls")),
     path("campaign/", include("equalization.campaign.urls")),
     path("losses/", include("equalization.losses.urls")),
     path("grids/", include("equalization.grids.urls")),

@@ -1,0 +1,1 @@
+"""How money moves: accounts, orders to the bank, and its statements."""
