@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from django.urls import reverse
 from django.utils import timezone
 
+from equalization.agenda import payments
 from equalization.agenda.years import collections, year_being_declared
 from equalization.deadlines.models import Calendar
 from equalization.declarations.kinds import kinds
 from equalization.declarations.models import DECLARATION, Submission
 from equalization.declarations.selectors import submissions_of
 from equalization.ledger.models import Entry
-from equalization.ledger.selectors import items, next_payment
 from equalization.tariffs.selectors import TariffBook
 from portal.access import links
 from portal.agenda import Task
@@ -20,7 +20,6 @@ from portal.companies.models import Company, Role, User
 from portal.jobs.models import Job
 from portal.notices.services import analysts
 from portal.text import Text
-from portal.units import unsigned_euro
 
 
 def for_an_administrator() -> Iterator[Task]:
@@ -57,7 +56,7 @@ def for_an_analyst(analyst: User) -> Iterator[Task]:
     yield from _reviews(analyst, calendars)
     for calendar in calendars.values():
         yield from _missing(calendar)
-    yield from _payments()
+    yield from payments.for_an_analyst(analyst)
     if count := Job.objects.filter(state=Job.State.FAILED, keeps_files=True).count():
         yield Task(
             Text("Jobs that have failed: {count}.", count=count),
@@ -163,26 +162,3 @@ def _missing(calendar: Calendar) -> Iterator[Task]:
         yield Task(text, f"{dashboard}?show=late#companies", Text("Remind them"), calendar.data_due)
     else:
         yield Task(text, dashboard, due=calendar.data_due)
-
-
-def _payments() -> Iterator[Task]:
-    open_items, url = (
-        [each for each in items(Entry.objects.all()) if each.outstanding],
-        reverse("ledger:index"),
-    )
-    if to_pay := [each for each in open_items if each.outstanding > 0]:
-        first, total = next_payment(to_pay)
-        amount = unsigned_euro(total)
-        yield Task(
-            Text("The next payments to companies: {amount}.", amount=amount),
-            url,
-            Text("See the items"),
-            first,
-        )
-    if overdue := [each for each in open_items if each.outstanding < 0 and each.is_overdue]:
-        amount = unsigned_euro(sum(each.outstanding for each in overdue))
-        yield Task(
-            Text("Companies are overdue with {amount}.", amount=amount),
-            url,
-            due=overdue[0].charge.day,
-        )

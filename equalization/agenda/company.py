@@ -7,23 +7,25 @@ from datetime import date
 from django.urls import reverse
 from django.utils import timezone
 
+from equalization.agenda import payments
 from equalization.agenda.years import collections
 from equalization.deadlines.models import Calendar
 from equalization.declarations.kinds import kind_of
 from equalization.declarations.models import DECLARATION, Handover
 from equalization.declarations.selectors import Standing, standings, versions_visible_to
 from equalization.ledger.models import Entry
-from equalization.ledger.selectors import Item, items, next_payment
+from equalization.ledger.selectors import open_items
+from equalization.payments.models import Account
 from portal.agenda import Task
 from portal.companies.models import Company, User
 from portal.text import Text
-from portal.units import unsigned_euro
 
 
 def tasks(user: User) -> Iterator[Task]:
     memberships = user.memberships.filter(company__kind=user.role).select_related("company")
     calendars, today = collections(), timezone.localdate()
-    filed, ledger = standings(versions_visible_to(user)), items(Entry.objects.visible_to(user))
+    filed, ledger = standings(versions_visible_to(user)), open_items(Entry.objects.visible_to(user))
+    accounts = list(Account.objects.filter(company__memberships__user=user))
     handed = Handover.objects.filter(draft__in=[each.version for each in filed]).select_related(
         "draft"
     )
@@ -46,8 +48,10 @@ def tasks(user: User) -> Iterator[Task]:
                 found += _of(
                     each, calendar, is_ready=each.version.pk in ready, signs=membership.may_submit
                 )
-        found += _payments(
-            company, [each for each in ledger if each.charge.company_id == company.pk]
+        found += payments.for_a_company(
+            membership,
+            [each for each in ledger if each.charge.company_id == company.pk],
+            {each.state for each in accounts if each.company_id == company.pk},
         )
         for task in found:
             named = Text("{first} · {second}", first=company.name, second=task.text)
@@ -114,27 +118,3 @@ def _of(
             Text("Begin"),
             sends={"correct": ""},
         )
-
-
-def _payments(company: Company, ledger: list[Item]) -> Iterator[Task]:
-    """The next one in each direction, and all that is overdue."""
-    url = reverse("ledger:company", args=[company.pk])
-    for owes in (True, False):
-        open_items = [
-            each for each in ledger if each.outstanding and (each.outstanding < 0) == owes
-        ]
-        if not open_items:
-            continue
-        first, total = next_payment(open_items)
-        amount = unsigned_euro(total)
-        if owes:
-            yield Task(
-                Text("Your next payment to the Cassa: {amount}.", amount=amount),
-                url,
-                Text("See the items"),
-                first,
-            )
-        else:
-            yield Task(
-                Text("The Cassa's next payment to you: {amount}.", amount=amount), url, due=first
-            )
