@@ -8,13 +8,10 @@ from datetime import date, timedelta
 from django.utils import timezone
 
 from equalization.deadlines.models import Calendar
-from equalization.demonstration import figures, grids, losses, wheeling
+from equalization.demonstration import figures, grids, losses, payments, wheeling
 from equalization.demonstration.cast import ABSORBED, CAST, SILENT, Stage
 from equalization.demonstration.clock import on
 from equalization.demonstration.filing import Filing, publish_tariffs
-from equalization.ledger import services as ledger
-from equalization.ledger.models import Entry
-from equalization.ledger.selectors import items
 from equalization.register import services as register
 from portal import demo_support
 from portal.companies.models import Company, Role, User
@@ -22,12 +19,12 @@ from portal.notices.models import Notice
 
 CLOSED_YEARS = (2022, 2023, 2024)
 OPEN_YEAR = 2025
-_LATE_PAYER, _CORRECTED, _SUCCESSOR = 1, 3, 6  # Places in the cast.
+_LATE_PAYER, _CORRECTED, _SUCCESSOR, _MOVING = 1, 3, 6, 7  # Places in the cast.
 
 
 def load() -> None:
     today = timezone.localdate()
-    demo_support.account("analyst2", "Responsabile della Cassa", Role.ANALYST)
+    second = demo_support.account("analyst2", "Responsabile della Cassa", Role.ANALYST)
     companies = _companies()
     absorbed = _absorbed(successor=companies[_SUCCESSOR][0])
     silent = _silent()
@@ -67,7 +64,7 @@ def load() -> None:
                     filing.reach(stage)
             with on(today - timedelta(1)):
                 of_the_silent.be_estimated()
-    _pay(today, late_payer=companies[_LATE_PAYER][0])
+    payments.load(second, late_payer=companies[_LATE_PAYER][0], moving=companies[_MOVING])
     Notice.objects.filter(at__date__lt=today - timedelta(30)).update(read_at=timezone.now())
 
 
@@ -144,23 +141,3 @@ def _close(filings: list[Filing], *, corrected: bool) -> None:
     if corrected:
         with on(calendar.final_on + timedelta(20)):
             filings[_CORRECTED].approve(filings[_CORRECTED].correct())
-
-
-def _pay(today: date, late_payer: Company) -> None:
-    """All that has fallen due, except the late payer's last two items: one in part, one not at all."""
-    due = [
-        item for item in items(Entry.objects.all()) if item.outstanding and item.charge.day < today
-    ]
-    partly, unpaid = [item for item in due if item.charge.company == late_payer][-2:]
-    analyst = demo_support.analyst()
-    for item in due:
-        if item is not unpaid:
-            amount = round(abs(item.outstanding) / (2 if item is partly else 1), 2)
-            with on(item.charge.day):
-                ledger.pay(
-                    item.charge,
-                    amount,
-                    analyst,
-                    day=item.charge.day,
-                    seen_outstanding=item.outstanding,
-                )
