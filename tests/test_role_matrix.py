@@ -32,7 +32,7 @@ from portal.api import tokens
 from portal.companies.models import Company
 from portal.jobs.services import enqueue
 from portal.tables import attachments
-from tests.support import cases, grids, losses, offers, wheeling
+from tests.support import bank, cases, grids, losses, offers, wheeling
 from tests.support.world import publish
 
 STAFF = {"signer", "clerk"}  # Of the company that owns the objects below.
@@ -129,6 +129,25 @@ MATRIX = [
     ("ledger:company", "company", STAFF | ANALYST, ANALYST),
     ("ledger:company-schedule", "company", STAFF | ANALYST, NOBODY),
     ("ledger:item", "entry", STAFF | ANALYST, ANALYST),
+    ("payments:open", "", ANALYST, NOBODY),
+    ("payments:mark-paid", "", ANALYST, ANALYST),
+    ("payments:offset", "", ANALYST, ANALYST),
+    ("payments:prepare", "", ANALYST, ANALYST),
+    ("payments:orders", "", ANALYST, NOBODY),
+    ("payments:order", "order", ANALYST, ANALYST),
+    ("payments:order-file", "order", ANALYST, NOBODY),
+    ("payments:statements", "", ANALYST, ANALYST),
+    ("payments:upload", "bank_upload", ANALYST, ANALYST),
+    ("payments:statement-file", "bank_statement", ANALYST, NOBODY),
+    ("payments:movements", "", ANALYST, ANALYST),
+    ("payments:movement", "movement", ANALYST, ANALYST),
+    ("payments:accounts", "", ANALYST, ANALYST),
+    ("payments:accounts-template", "", ANALYST, NOBODY),
+    ("payments:own-account", "", ANALYST, ANALYST),
+    ("payments:company", "company", STAFF | ANALYST, STAFF | ANALYST),
+    ("payments:how-to-pay", "company", STAFF | ANALYST, NOBODY),
+    ("payments:notice", "company", STAFF | ANALYST, NOBODY),
+    ("sample-statement", "", NOBODY, NOBODY),
     ("campaign:index", "", ANALYST, NOBODY),
     ("campaign:year", "2024", ANALYST, NOBODY),
     ("campaign:calendar", "2024", ANALYST, ANALYST),
@@ -390,7 +409,16 @@ def objects(world):
     def imported(kind, year, *lines):
         return importing.receive(year, "a.csv", "\n".join(lines).encode(), world.analyst, kind).pk
 
+    bank.open_accounts(world)
+    ((movement, _),) = bank.apply(world, bank.table((7, "Rete Uno"))).doubted
+
     return SimpleNamespace(
+        order=bank.order(world, bank.charge(world, 3)).pk,
+        debt=bank.charge(world, -7).pk,
+        credit=bank.charge(world, 4).pk,
+        movement=movement.pk,
+        bank_upload=movement.statement.upload,
+        bank_statement=movement.statement_id,
         estimate=estimate.pk,
         estimate_draft=estimate_draft.pk,
         estimate_upload=applied_file(estimate_draft).pk,

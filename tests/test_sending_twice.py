@@ -23,13 +23,14 @@ from equalization.grids.models import Study
 from equalization.ledger.models import Entry
 from equalization.losses import filling
 from equalization.losses.workspace import LossWorkspace
+from equalization.payments.orders import Payees
 from equalization.wheeling.models import Contract
 from portal.access import second_factor
 from portal.companies.models import User
 from portal.jobs.models import Job
 from portal.tables.models import Upload, Version
 from tests.offers.test_portal import typed as typed_offer
-from tests.support import billing, curves, grids, losses, offers, wheeling
+from tests.support import bank, billing, curves, grids, losses, offers, wheeling
 from tests.support.pages import field_value
 from tests.support.world import PASSWORD, fill, run_jobs
 from tests.test_role_matrix import MATRIX, objects  # noqa: F401
@@ -83,6 +84,26 @@ def table_forms(world, namespace, person, draft):
     answers |= {"attested": "on", "blanks_confirmed": "on"}
     answers |= {finding.key: "Checked" for finding in workspace.findings}
     yield f"{namespace}:close", person, [draft], answers
+
+
+def payment_forms(world, ids):
+    today, both = timezone.localdate(), f"{ids.debt}:-7.00 {ids.credit}:4.00"
+    yield "payments:mark-paid", "analyst", [], {"chosen": both, "day": today}
+    yield "payments:offset", "analyst", [], {"chosen": both}
+    order = {"execute_on": today, "seen_accounts": Payees().fingerprint()}
+    yield "payments:prepare", "analyst", [], {"chosen": f"{ids.credit}:4.00", **order}
+    yield "payments:order", "analyst", [ids.order], {"chosen": 1, "reason": "Why"}
+    statement = bank.table((1, "Interessi"))
+    yield "payments:statements", "analyst", [], {"statements": file("a.csv", statement)}
+    upload, preview = bank.receive(world, statement)
+    yield "payments:upload", "analyst", [upload], {"seen": preview.fingerprint}
+    yield "payments:movements", "analyst", [], {"chosen": ids.movement, "reason": "Why"}
+    yield "payments:movement", "analyst", [ids.movement], {"suggestion": f"pay:{ids.debt}:-7.00"}
+    rows = f"Partita IVA;IBAN\n{world.company.vat_number};{bank.iban(7)}"
+    yield "payments:accounts", "analyst", [], {"file": file("a.csv", rows)}
+    account = {"iban": bank.iban(7), "holder": "Nuovo", "cuc": "1234567X"}
+    yield "payments:own-account", "analyst", [], account
+    yield "payments:company", "signer", [ids.company], account
 
 
 def forms(world, ids):
@@ -154,6 +175,7 @@ def forms(world, ids):
         "note": "Paid",
     }
     yield "ledger:company", "analyst", [ids.company], advance
+    yield from payment_forms(world, ids)
     owed = Entry.objects.get(pk=ids.entry).amount
     yield (
         "ledger:item",

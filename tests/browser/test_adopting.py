@@ -48,9 +48,12 @@ class Staff:
     def type(self, label, text):
         self._one(self.page.get_by_label(label)).fill(text)
 
+    def choose(self, label, path):
+        self._one(self.page.get_by_label(label)).set_input_files(path)
+
     def upload(self, heading, rows):
         (path := self.directory / "list.csv").write_text("\n".join([heading, *rows]))
-        self._one(self.page.get_by_label("Workbook or CSV file")).set_input_files(path)
+        self.choose("Workbook or CSV file", path)
         self.click("Upload and preview")
 
     def choose_password(self, link, username):

@@ -36,6 +36,8 @@ MUST_REACH = {
         "advances:company",
         "ledger:company",
         "ledger:item",
+        "payments:how-to-pay",
+        "payments:company",
         "notices",
     },
     "analyst": {
@@ -62,6 +64,11 @@ MUST_REACH = {
         "advances:import",
         "losses:year",
         "ledger:item",
+        "payments:open",
+        "payments:order",
+        "payments:upload",
+        "payments:movement",
+        "payments:own-account",
     },
     "seller": {
         "offers:list",

@@ -8,6 +8,7 @@ from io import BytesIO
 
 import msgspec
 
+from equalization.banking.reading import read_statement
 from equalization.grids.presentation import Report
 from equalization.rules.case import Case
 from equalization.rules.grids import examples
@@ -28,7 +29,7 @@ from portal.tables.parsing import Convention, parse_cell
 from portal.tables.reading import read_tables
 from portal.tables.stamp import Stamp
 from portal.tables.template import template_workbook
-from tests.support import billing, cases, offers
+from tests.support import bank, billing, cases, offers
 from tests.support.programs import ROOT
 
 SCHEMA, STAMP = period_of(2024).declaration, Stamp("declaration", 2024, "00000019992")
@@ -98,6 +99,15 @@ def extract(content):
     storable(*volumes.problems, *volumes.remarks, *volumes.left_out)
 
 
+def statement(content):
+    try:
+        for each in read_statement(content):
+            assert b"\\u0000" not in msgspec.json.encode(each.lines).replace(b"\\\\", b"")
+            storable(*each.notices)
+    except BadInput as error:
+        storable(error)
+
+
 def case(content):
     with suppress(BadInput):
         read = Case.from_bytes(content)
@@ -159,6 +169,17 @@ TARGETS = {
         (billing.CASES / "2024.csv").read_bytes()[:300].rpartition(b"\n")[0],
         b"POD;Tariffa;Dal;Al;kW;kWh\nIT999E00000001;TD;1/1/24;31/12/24;3;1.200,5\nTotale;;;;;1.200,5",
         b"Anno;Mese;Classe;Punti;kW;kWh\n2024;1;TD;3;9;12,5\n2024;feb;D2;3;9;12\n",
+    ],
+    statement: lambda: [
+        bank.camt(
+            bank.entry(
+                3,
+                day="2026-03-05",
+                details=[bank.detail("RF18539007547034", 1), bank.detail("a", 2)],
+            )
+        ),
+        b"Data;Testo;Dare;Avere;Divisa\n05/03/2026;RF62 PQ24 0000 0017;;1.234,50;EUR\n06/03/2026;a;12,00;;CHF",
+        _zipped(b"Date,Text,Amount,Sign\n2026-03-05,PQO-20260305-0A1B2C,7.5,D"),
     ],
     wheeling_case: lambda: [(ROOT / "tests/equalization/wheeling/cases/surplus.json").read_bytes()],
     network: lambda: [

@@ -13,8 +13,9 @@ from django.core.management import CommandError, call_command
 from django.db import IntegrityError, connection, transaction
 from django.test import Client
 
+from equalization.payments import settling
 from portal import guards
-from tests.support import cases, losses, offers
+from tests.support import bank, cases, losses, offers
 from tests.support.programs import ROOT
 
 
@@ -29,6 +30,9 @@ def records(world):
     losses.run(world)
     offers.publish_parameters(world)
     offers.upload(world, {"one.xml": offers.xml("Uno")})
+    bank.open_accounts(world)
+    settling.offset(bank.seen(owed := bank.charge(world, 9), bank.charge(world, -4)), world.analyst)
+    bank.apply(world, bank.camt(*bank.executed(bank.order(world, owed).file)))
 
 
 def execute(statement):
@@ -55,6 +59,11 @@ def test_the_database_refuses_to_change_or_delete_a_record(records):
         "settlement_result": "balance = 1",
         "settlement_result_publications": "id = id + 1000",
         "ledger_entry": "amount = 1",
+        "ledger_order": "sha256 = 'x'",
+        "ledger_transfer": "iban = 'x'",
+        "payments_account": "state = 'rejected'",
+        "payments_statement": "name = 'x'",
+        "payments_movement": "amount = 1",
         "companies_auditevent": "reason = 'x'",
         "offers_offerversion": "document = ''",
         "offers_result": "stored = '{}'",
@@ -97,6 +106,9 @@ def test_verify_replays_every_kind_of_result(records):
             "offers_offerversion SET document = replace(document, '120', '121')",
             "ICF, IP and IC are stored as",
         ),
+        ("ledger_entry SET amount = 1 WHERE amount = 400", "answers its 0.01"),
+        ("ledger_order SET sha256 = 'x'", "the SHA-256 of the file"),
+        ("payments_statement SET sha256 = 'x'", "the SHA-256 of the file"),
         ("jobs_attachment SET sha256 = 'x'", "the SHA-256 of the file"),
     ],
 )
