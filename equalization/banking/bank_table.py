@@ -71,6 +71,10 @@ def _is_an_amount(field: Field) -> bool:
     return field == UNCALCULATED or is_figure(_number_text(str(field)))
 
 
+def _is_negative(field: Field) -> bool:
+    return _number_text(str(field)).startswith(("-", "−", "("))
+
+
 def _sign(field: Field) -> int:
     return _SIGNS.get(str(field).strip().casefold(), 0)
 
@@ -87,7 +91,7 @@ DAY = Role("date", Text("Date"), vocabulary("data, date, giorno, dt, contabile")
 AMOUNT = _role("amount", Text("Amount"), "import*, amount, ammontare")
 DEBIT = _role("debit", Text("Money out"), "dare, addebit*, uscit*, debit*, out, withdrawal*")
 CREDIT = _role("credit", Text("Money in"), "avere, accredit*, entrat*, credit*, in, deposit*")
-SIGN = Role("sign", Text("Debit or credit"), vocabulary("segno, sign, d a, d c"), _sign, _sign)
+SIGN = Role("sign", Text("Debit or credit"), vocabulary("segno, sign, d a, d c, dare avere"), _sign)
 CURRENCY = Role(
     "currency",
     Text("Currency"),
@@ -137,8 +141,8 @@ class _BankTable:
         table.offer(ROLES)
         self.surplus = table.columns[len(heading.texts) :] if sheet.separator else []
         self.day = table.find(DAY, _booking_date_first)
-        self.currency, self.sign = table.find(CURRENCY), table.find(SIGN)
-        self.amounts = self._amount_columns()
+        self.currency, self.amounts = table.find(CURRENCY), self._amount_columns()
+        self.sign = self._sign_column()
         self.status = next(
             (each for each in table.free if each.words in (" stato ", " status ")), None
         )
@@ -174,6 +178,15 @@ class _BankTable:
             if not found[AMOUNT] and len(figures) == 1:
                 found[AMOUNT] = table.give(AMOUNT, figures[0], Sureness.VALUES)
         return {role: column for role, column in found.items() if column}
+
+    def _sign_column(self) -> Column | None:
+        """By its values alone only where the amounts have no sign, and it is not a column of dashes."""
+        amounts = self.amounts.get(AMOUNT)
+        if not amounts or any(map(_is_negative, amounts.values)):
+            return self.table.find(SIGN)
+        return self.table.find(SIGN) or self.table.find(
+            replace(SIGN, tells=lambda field: field != "-" and _sign(field))
+        )
 
     def read(self) -> Reading:
         reading = Reading(layout=self.layout, name=self.sheet.name)
@@ -227,11 +240,7 @@ class _BankTable:
         self.convention = numbers.convention
         # Banks write debits with a minus or without. One that goes against the others undoes a debit.
         debits = self.amounts[DEBIT].values if DEBIT in self.amounts else []
-        signs = Counter(
-            _number_text(str(each)).startswith(("-", "−", "("))
-            for each in debits
-            if re.search("[1-9]", str(each))
-        )
+        signs = Counter(_is_negative(each) for each in debits if re.search("[1-9]", str(each)))
         self.factors = {AMOUNT: 1, CREDIT: 1, DEBIT: 1 if signs[True] > signs[False] else -1}
         return numbers.notices([each for each in texts if numbers.doubts(each[1])])
 

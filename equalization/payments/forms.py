@@ -57,7 +57,7 @@ class FilterForm(forms.Form):
     year = forms.TypedChoiceField(
         label=_("Year"),
         required=False,
-        choices=[("", _("All")), *((year, year) for year in reversed(YEARS))],
+        choices=[("", _("Any year")), *((year, year) for year in reversed(YEARS))],
         coerce=int,
     )
     company = forms.ModelChoiceField(

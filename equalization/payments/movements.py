@@ -86,7 +86,7 @@ def set_aside(ids: Collection[int], analyst: User, *, reason: str) -> None:
         raise Refused(CHANGED)
     Movement.objects.filter(pk__in=ids).update(aside_reason=reason)
     for movement in chosen:
-        _record(movement, analyst, "set_aside", Text("Set aside"), reason)
+        _record(movement, analyst, "set_aside", Text("Put aside"), reason)
 
 
 @transaction.atomic
