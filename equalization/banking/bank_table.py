@@ -140,7 +140,7 @@ class _BankTable:
         offer_numbers(self.layout)
         table.offer(ROLES)
         self.surplus = table.columns[len(heading.texts) :] if sheet.separator else []
-        self.day = table.find(DAY, _booking_date_first)
+        self.day = table.find(DAY, _booking_date_first) or self._named_day()
         self.currency, self.amounts = table.find(CURRENCY), self._amount_columns()
         self.sign = self._sign_column()
         self.status = next(
@@ -154,6 +154,15 @@ class _BankTable:
         ]
         for each in self.texts:
             each.take(Text("Text"), Sureness.VALUES)
+
+    def _named_day(self) -> Column | None:
+        """By the heading alone, so that dates which cannot be read are named one by one."""
+        if self.layout.choice(DAY.name):
+            return None
+        named = (each for each in self.table.free if DAY.words.search(each.words))
+        return self.table.give(
+            DAY, min(named, key=_booking_date_first, default=None), Sureness.WORDS
+        )
 
     def _amount_columns(self) -> dict[Role, Column]:
         table = self.table
@@ -320,7 +329,7 @@ def _names(column: Column, role: Role, other: Role) -> bool:
         bool(role.words.search(words))
         and not (other.words.search(words) or _BALANCE.search(words))
         and not re.search(" (debitor|creditor)", words)
-        and 2 * sum(map(_is_an_amount, figures)) >= len(figures)
+        and (len(words.split()) == 1 or 2 * sum(map(_is_an_amount, figures)) >= len(figures))
     )
 
 

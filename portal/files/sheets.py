@@ -85,7 +85,9 @@ class Sheet:
         text, separator = self.plain_text(), self.separator
         if text is None:
             return None
-        body = text.rstrip("\n").split("\n", start)[-1]
+        *above, body = text.rstrip("\n").split("\n", start)
+        if len(above) < start:
+            return None
         stride = body.partition("\n")[0].count(separator) + 2
         fields = cast(Row, body.replace("\n", f"{separator}\n{separator}").split(separator))
         lines = body.count("\n") + 1

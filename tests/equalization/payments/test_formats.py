@@ -240,6 +240,10 @@ def test_a_workbook_and_an_archive_are_read():
     assert amounts(packed.getvalue()) == ["0.30", "-2.00"]
 
 
+def test_a_day_without_movements_is_only_a_heading():
+    assert lines("Data;Descrizione;Importo\n") == []
+
+
 def test_a_table_whose_amount_is_unclear_asks_for_it():
     text = "Data;Testo;A;B\n05/03/2026;x;1,50;2,50"
     with pytest.raises(BadInput, match="which column"):
@@ -253,12 +257,14 @@ def test_a_table_whose_amount_is_unclear_asks_for_it():
         (b"Data;Testo;Importo\n05/03/2026;a;1\n31/02/2026;b;2", "3.*“31/02/2026” is not a date"),
         (b"Data;Testo;Importo\n05/03/2026;a;1,005\n05/03/2026;a;1,5", "2.*at most two decimals"),
         (b"Data;Testo;Importo\n05/03/2026;a;1\n05/03/2026;b;", "3.*no amount"),
+        (b"Data;Testo;Importo\n03/16/2026;a;1", "“03/16/2026” is not a date"),
+        (b"Data;Testo;Dare;Avere\n05/03/2026;a;;#DIV/0!", "“#DIV/0!” is not a number"),
         (b"Nome;Cognome\nA;B", "No movements were found"),
         (b"<html><body>Sessione scaduta</body></html>", "not a bank statement"),
         (bank.camt(bank.entry(1, day=DAY).replace("CRDT", "X")), "line 3.*CRDT or DBIT"),
         (b"Data;Testo;Importo\n" + b"05/03/2026;a;1\n" * 5001, "more than 5,000 movements"),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_a_bad_statement_is_refused_with_its_place(content, cause):
     with pytest.raises(BadInput, match=cause):
