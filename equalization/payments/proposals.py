@@ -20,7 +20,7 @@ from portal.text import Text
 from portal.units import euro
 
 # An item that is paid so long before it is due was probably ticked with the whole list.
-_EARLY = timedelta(45)
+_EARLY, _FAR_APART = timedelta(45), timedelta(120)
 
 
 def choice_of(*items: Item) -> str:
@@ -90,8 +90,23 @@ def to_offset(items: Sequence[Item]) -> list[Proposal]:
                 )
             url = reverse("ledger:company", args=[company.pk])
             notes = [*(each.summary for each in pairs), left]
-            found.append(Proposal(company, url, halves, notes=notes, choice=choice_of(*own)))
+            found.append(
+                Proposal(company, url, halves, _far_apart(pairs), notes, choice=choice_of(*own))
+            )
     return found
+
+
+def _far_apart(pairs: Sequence[offsets.Pair]) -> list[Caution]:
+    """Such an offset lends one side money."""
+    for pair in pairs:
+        first, last = sorted((pair.first.charge.day, pair.second.charge.day))
+        if last > max(first, timezone.localdate()) + _FAR_APART:
+            cause = Text(
+                "An item would be offset against one that is due much later, on {day}.",
+                day=f"{last:%d/%m/%Y}",
+            )
+            return [Caution(cause)]
+    return []
 
 
 def to_order(items: Sequence[Item], payees: Payees, day: date) -> list[Proposal]:

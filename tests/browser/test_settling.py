@@ -22,6 +22,7 @@ APPROVE = """
 import json
 from datetime import date
 from decimal import Decimal
+from django.test import override_settings
 from equalization.deadlines.models import Calendar
 from equalization.ledger import services as ledger
 from equalization.ledger.models import Entry
@@ -32,7 +33,8 @@ from tests.support.world import World
 User.objects.filter(username="admin").update(username="first")
 world = World()
 bank.open_accounts(world)
-companies = [world.company, world.other_company, *map(world.add_company, range({count} - 2))]
+with override_settings(PASSWORD_HASHERS=["django.contrib.auth.hashers.MD5PasswordHasher"]):
+    companies = [world.company, world.other_company, *map(world.add_company, range({count} - 2))]
 for at, company in enumerate(companies):
     if at > 1:
         new = accounts.propose(company, world.analyst, iban=bank.iban(at + 1), holder=company.name)

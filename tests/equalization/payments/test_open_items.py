@@ -111,6 +111,12 @@ def test_items_of_two_companies_or_one_direction_are_not_offset(world, as_user):
     assert "in each direction" in text_of(with_all(as_user(world.analyst), "Offset"))
 
 
+def test_an_offset_against_the_far_future_is_questioned(world, as_user):
+    charge(world, -5)
+    charge(world, 5, due=timezone.localdate() + timedelta(121))
+    assert "due much later" in text_of(with_all(as_user(world.analyst), "Offset"))
+
+
 def test_an_offset_takes_the_oldest_first(world):
     late, early = charge(world, 50), charge(world, 50, due=date(2025, 2, 28))
     debt = charge(world, -70, due=date(2025, 12, 31))
