@@ -16,7 +16,7 @@ from equalization.banking.movements import (
     in_cents,
     one_line,
 )
-from equalization.banking.references import orders_in, references_in
+from equalization.banking.references import orders_in, references_in, squeezed
 from portal.errors import BadInput, Problem, Refused, excerpt
 from portal.files.columns import (
     Column,
@@ -44,10 +44,21 @@ _SIGNS = {
 _UNIT = re.compile(r"\beuro?\b", re.IGNORECASE)
 _LAST_SIGN = re.compile(r"(.*\d)\s*([-+−])")
 _BALANCE = vocabulary("saldo, balance, totale, totali, total, totals, riporto")
+# With a date, it must say nothing else: a payer too can write "saldo finale".
 _BALANCE_ROW = re.compile(
-    r" (saldo (iniziale|finale|contabile|disponibile|liquido|precedente|al \d)|(opening|closing) balance|total[ei]? )"
+    r" (saldo (iniziale|finale|contabile|disponibile|liquido|precedente|al)|(opening|closing) balance|total[eis]?) "
+    r"((iniziale|finale|contabile|al|del|di|periodo|giorno|movimenti|generale|entrate|uscite|dare|avere|euro?|\d+) )*"
 )
-_PENDING = vocabulary("non contab*, da contab*, in attesa, prenotat*, pending, pdng")
+_STATUS = vocabulary("stato, status, esito, contabilizzazione")
+_NOT_BOOKED = vocabulary(
+    "non contab*, non esegu*, da contab*, da autoriz*, da esegu*, in attesa, prenotat*, pending, pdng, "
+    "annullat*, rifiutat*, revocat*, scartat*, cancel*, reject*"
+)
+_BOOKED = re.compile(
+    r" ((contabilizzat|eseguit|regolat|completat|definitiv)[oa] |book(ed)? |ok |si )?\s*"
+)
+_FOREIGN = re.compile(r" (usd|chf|gbp|jpy|cny|cad|aud|sek|nok|dkk|pln|czk|huf|ron) ")
+_ITALIAN_IBAN = re.compile(r"IT\d\d[A-Z]\d{10}[0-9A-Z]{12}")
 _VALUE_DATE = vocabulary("valuta, value")
 _BOOKING_DATE = vocabulary("contab*, registr*, book*, posting")
 _RETURN = vocabulary("storno, stornato, reso, respinto, riaccredito, returned, reversal")
@@ -143,14 +154,18 @@ class _BankTable:
         self.day = table.find(DAY, _booking_date_first) or self._named_day()
         self.currency, self.amounts = table.find(CURRENCY), self._amount_columns()
         self.sign = self._sign_column()
-        self.status = next(
-            (each for each in table.free if each.words in (" stato ", " status ")), None
-        )
+        named = (each for each in table.free if _STATUS.search(each.words))
+        self.status = next((each for each in named if not each.holds(_is_a_day)), None)
+        if self.status:
+            self.status.take(Text("State"), Sureness.WORDS)
+        above = "".join(each.words for each in self.amounts.values()) + heading.title_words
+        self.usual_currency = found[1].upper() if (found := _FOREIGN.search(above)) else EURO
+        ibans = _ITALIAN_IBAN.findall(squeezed(heading.title_words))
+        self.account = ibans[0] if len(set(ibans)) == 1 else ""
         self.texts = [
             each
             for each in table.free
-            if each is not self.status
-            and not all(_is_a_day(value) or _is_an_amount(value) for value in each.sample)
+            if not all(_is_a_day(value) or _is_an_amount(value) for value in each.sample)
         ]
         for each in self.texts:
             each.take(Text("Text"), Sureness.VALUES)
@@ -221,9 +236,7 @@ class _BankTable:
             raise self.layout.refusal(problems)
         reading.lines = [_with_codes(each) for each in reading.lines]
         if pending:
-            cause = Text(
-                "Left out, since the bank has not booked them yet: {count}.", count=pending
-            )
+            cause = Text("Left out, since the bank has not booked them: {count}.", count=pending)
             reading.notices.append(Problem("", cause))
         is_unsigned = AMOUNT in self.amounts and not self.sign
         if (
@@ -258,7 +271,7 @@ class _BankTable:
 
     def _is_pending(self, at: int) -> bool:
         cells = (each.values[at] for each in (self.status, self.day) if each)
-        return any(_PENDING.search(words_of(each)) for each in cells)
+        return any(_NOT_BOOKED.search(words_of(each)) for each in cells)
 
     def _read_row(self, at: int, lines: list[Line]) -> None:
         assert self.day is not None
@@ -269,7 +282,7 @@ class _BankTable:
         has_amount = not all(_is_nothing(each.values[at]) for each in self.amounts.values())
         words = words_of(f"{'' if _day(written) else written} {text}")
         is_a_heading = str(written).split() == self.day.heading.split() != []
-        is_a_sum = (_BALANCE_ROW.match if _day(written) else _BALANCE.match)(words)
+        is_a_sum = (_BALANCE_ROW.fullmatch if _day(written) else _BALANCE.match)(words)
         if is_a_heading or (is_a_sum and not references_in(text)):
             return
         if not has_amount and not _day(written):
@@ -284,8 +297,10 @@ class _BankTable:
         if not has_amount:
             raise BadInput.because(Text("This row has no amount."), self._place(at, self.day))
         currency = str(self.currency.values[at]).strip().upper() if self.currency else ""
-        currency = EURO if currency in ("", "€") else one_line(currency, 3)
-        lines.append(Line(day, self._amount(at), currency, text=text))
+        currency = one_line(currency.replace("€", EURO), 3) or self.usual_currency
+        status = one_line(str(self.status.values[at]), 40) if self.status else ""
+        line = Line(day, self._amount(at), currency, account=self.account, text=text)
+        lines.append(line if _BOOKED.fullmatch(words_of(status)) else replace(line, status=status))
 
     def _amount(self, at: int) -> Decimal:
         total = Decimal("0.00")

@@ -56,7 +56,7 @@ def read_camt(content: bytes) -> Reading:
     if problems:
         raise BadInput(problems)
     if pending:
-        cause = Text("Left out, since the bank has not booked them yet: {count}.", count=pending)
+        cause = Text("Left out, since the bank has not booked them: {count}.", count=pending)
         reading.notices.append(Problem("", cause))
     return reading
 

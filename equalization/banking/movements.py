@@ -39,6 +39,8 @@ class Line:
     is_reversal: bool = False
     # The amount of the entry of which this is one part.
     batch_amount: Decimal | None = None
+    # What a table says of it, unless that plainly means booked.
+    status: str = ""
 
 
 @dataclass

@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from equalization.banking.ibans import parse_iban
 from equalization.banking.reading import LARGEST_MB
@@ -61,7 +62,10 @@ class FilterForm(forms.Form):
         coerce=int,
     )
     company = forms.ModelChoiceField(
-        Company.objects.distributors(), label=_("Company"), required=False, empty_label=_("All")
+        Company.objects.distributors(),
+        label=_("Company"),
+        required=False,
+        empty_label=pgettext_lazy("feminine", "All"),
     )
     order = forms.CharField(required=False, widget=forms.HiddenInput)
     corrected = forms.BooleanField(required=False, widget=forms.HiddenInput)

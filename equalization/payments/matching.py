@@ -11,14 +11,12 @@ from equalization.banking.references import order_of
 from equalization.ledger.selectors import Item
 from equalization.payments.books import Act, Books, Step
 from equalization.payments.models import Movement
-from portal.files.columns import vocabulary, words_of
 from portal.text import Text
 from portal.units import unsigned_euro
 
 # How long before its movement an analyst may have dated a payment.
 RECORDED_WITHIN = timedelta(10)
-# A bank's charge for a transfer repeats that transfer's text.
-_CHARGES = vocabulary("commission*, comm, spese, fee, fees, charges")
+_CAME_BACK = Text("The money came back, so the item is open again.")
 
 
 @dataclass(frozen=True)
@@ -61,7 +59,8 @@ def match(movement: Movement, books: Books) -> Match:
     elif transfers := [each for code in line.orders for each in books.transfers[code]]:
         alike = [each for each in transfers if each.amount == abs(movement.rest)]
         standing = [each for each in transfers if each.is_live or each.payment_id]
-        chosen = alike if len(alike) == 1 else standing or transfers
+        is_whole = sum(each.amount for each in transfers) == abs(movement.rest)
+        chosen = alike if len(alike) == 1 else transfers if is_whole else standing or transfers
         found = spread(movement, [books.items[each.charge_id] for each in chosen], books)
         if found.remarks and any(each.act is Act.PAY for each in found.steps):
             found = Match(found.steps, Text("Its amount is not that of the order."))
@@ -74,6 +73,8 @@ def _doubts(movement: Movement, found: Match, books: Books) -> Iterator[Text]:
         yield Text(
             "It is on {iban}, which is not the Cassa's account.", iban=in_fours(line.account)
         )
+    if line.status:
+        yield Text("The bank gives its state as “{state}”.", state=line.status)
     if movement.twin:
         yield Text("Another statement has a movement like it, which may be the same one.")
     if movement.by_hand_only or (movement.pk and movement.allocations.exists()):
@@ -140,7 +141,14 @@ def _returned(movement: Movement, items: Sequence[Item], books: Books) -> Match 
             # Unmarked, it could be the hand-recorded payment itself, in a table that has lost its signs.
             is_sure = is_marked or all(entry.pk in books.allocated for _, entry in some)
             doubt = None if is_sure else Text("It goes the other way from the recorded payment.")
-            return Match(steps, doubt, [Text("The money came back, so the item is open again.")])
+            return Match(steps, doubt, [_CAME_BACK])
+    for item, entry in paid if is_marked else ():
+        if 0 < -wanted / entry.amount < 1:
+            kept = Text(
+                "It is {amount} less than was paid. If the bank kept that, set the difference aside afterwards.",
+                amount=unsigned_euro(entry.amount + wanted),
+            )
+            return Match([Step(Act.RETURN, item, -entry.amount)], kept, [_CAME_BACK, kept])
     return None
 
 
@@ -167,13 +175,15 @@ def _unequal(movement: Movement, items: Sequence[Item], books: Books) -> Match:
     remarks = [
         _too_much(over)
         if over > 0
-        else Text("{amount} stay outstanding.", amount=unsigned_euro(over))
+        else Text("{amount} remains outstanding.", amount=unsigned_euro(over))
     ]
     companies, doubts = {each.charge.company_id for each in items}, []
     if len(companies) > 1 or any(each.outstanding * wanted < 0 for each in items):
         doubts.append(Text("Its amount is not that of the items that it names."))
-    if wanted > 0 and _CHARGES.search(words_of(movement.line.text)):
-        doubts.append(Text("It looks like the bank's charge for a transfer."))
+    if wanted > 0:  # A bank's charge for a transfer repeats that transfer's text.
+        doubts.append(
+            Text("The Cassa paid another amount than is outstanding. It may be a bank's charge.")
+        )
     if over > 0 and any(
         each.charge.company_id in companies and each.outstanding * wanted > 0
         for pk, each in books.items.items()

@@ -10,7 +10,7 @@ from equalization.ledger import selectors
 from equalization.ledger import services as ledger
 from equalization.ledger.models import Entry
 from equalization.payments import accounts
-from equalization.payments.books import Books, Step
+from equalization.payments.books import Act, Books, Step
 from equalization.payments.matching import Match, match_all
 from equalization.payments.models import Allocation, Movement
 from portal.companies import audit
@@ -63,7 +63,9 @@ def match_by_hand(movement: Movement, steps: Sequence[Step], analyst: User) -> N
         raise Refused(CHANGED)
     if now.line.currency != EURO:
         raise Refused(Text("It is in {currency}.", currency=now.line.currency))
-    if not 0 < sum(each.amount for each in steps) / now.rest <= 1:
+    share = sum(each.amount for each in steps) / now.rest
+    # A transfer may come back less the bank's charge, which is then what is left of the movement.
+    if share <= 0 or (share > 1 and any(each.act is not Act.RETURN for each in steps)):
         raise Refused(
             Text(
                 "Together the amounts must be above zero, and at most the {amount} of the movement.",

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Collection, Sequence
 from datetime import date, timedelta
+from functools import cached_property
 
 from django.conf import settings
 from django.db import transaction
@@ -50,6 +51,11 @@ class Payees:
         self._last_used = {
             (company, iban): at for company, iban, at in used.annotate(at=Max("order__created_at"))
         }
+
+    @cached_property
+    def returned(self) -> set[tuple[int, str]]:
+        """The charge and the IBAN of each transfer whose payment was reversed."""
+        return set(Transfer.objects.exclude(payment__reversal=None).values_list("charge", "iban"))
 
     def obstacle(self, item: Item) -> Text | None:
         if item.outstanding < 0:
@@ -182,6 +188,8 @@ def obstacle_to_sending(order: Order) -> Text | None:
     """The item of a cancelled transfer may be in another order by now."""
     if not order.released_at:
         return Text("This order is not released.")
+    if order.transfers.exclude(payment=None).exists():
+        return Text("The bank has begun to pay this order, so its file is no longer given out.")
     file = bytes(order.file)
     cancelled = order.transfers.filter(is_live=False, payment=None)
     if any(str(each).encode() in file for each in cancelled):

@@ -44,10 +44,12 @@ def _likeness(new: Line, old: Line) -> int:
     if new.day != old.day:
         if new.source == old.source != TABLE:
             return _OTHER
-        return 1 if ids else _MAYBE if codes else _OTHER
+        return 1 if ids else _MAYBE if codes or new.source != old.source else _OTHER
     shorter, longer = sorted((squeezed(new.text), squeezed(old.text)), key=len)
     text = 2 if shorter == longer else len(shorter) > 11 and shorter in longer
-    return 8 * ids + 4 * codes + 4 * bool(new.payers_id and old.payers_id) + text
+    # A reference is not enough, since two instalments of one item have the same.
+    sure = 8 * ids + 4 * bool(new.payers_id and old.payers_id) + 4 * _shares(new.orders, old.orders)
+    return sure + text + codes if sure or text else _MAYBE
 
 
 def _codes(line: Line) -> tuple[str, ...]:

@@ -130,6 +130,10 @@ def to_order(items: Sequence[Item], payees: Payees, day: date) -> list[Proposal]
                     iban=in_fours(transfer.replaced_iban),
                 )
                 cautions.append(Caution(changed))
+            if any((each.charge.pk, transfer.iban) in payees.returned for each in clear):
+                cautions.append(
+                    Caution(Text("An earlier transfer to this account came back, or was reversed."))
+                )
             if company.pk in payees.changing:
                 cautions.append(Caution(Text("A change of account awaits confirmation.")))
             if overdue := sum(

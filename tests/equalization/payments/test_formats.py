@@ -193,7 +193,7 @@ def test_only_what_is_booked_counts_and_a_reversal_keeps_its_sign():
     )
     file = bank.camt(bank.entry(1).replace("BOOK", "PDNG"), late)
     assert [(each.day, each.amount, each.is_reversal) for each in lines(file)] == [(DAY, 3, True)]
-    assert "has not booked them yet: 1" in notices(file)
+    assert "has not booked them: 1" in notices(file)
 
 
 def test_an_entry_is_split_only_if_its_details_add_up():
@@ -238,6 +238,31 @@ def test_a_workbook_and_an_archive_are_read():
         archive.writestr("__MACOSX/._2.xml", b"\0")
     assert amounts(saved.getvalue()) == ["0.30"]
     assert amounts(packed.getvalue()) == ["0.30", "-2.00"]
+
+
+def test_a_movement_that_only_starts_like_a_balance_is_kept():
+    texts = [
+        "Saldo finale conguaglio RT",
+        "TOTALE DISTINTA N. 3",
+        "Saldo contabile finale al 05/03/2026",
+    ]
+    assert [each.text for each in lines(bank.table(*((-1, each) for each in texts)))] == texts[:2]
+
+
+@pytest.mark.parametrize("heading", ["Stato", "Contabilizzazione"])
+def test_what_the_bank_did_not_book_is_left_out_and_an_unknown_state_is_kept(heading):
+    states = ["Annullato", "Da autorizzare", "NON CONTABILIZZATO", "Eseguito", "", "Sospeso"]
+    text = "\n".join(
+        [f"Data;Testo;Importo;{heading}", *(f"05/03/2026;a;-1;{each}" for each in states)]
+    )
+    assert [each.status for each in lines(text)] == ["", "", "Sospeso"]
+    assert "has not booked them: 3" in notices(text.encode())
+
+
+@pytest.mark.parametrize(("title", "unit"), [("Divisa;USD", ""), ("Conto corrente", " (USD)")])
+def test_a_table_says_its_currency_and_its_account_above_the_rows(title, unit):
+    (line,) = lines(f"IBAN;{bank.iban(9)}\n{title}\n\nData;Testo;Importo{unit}\n05/03/2026;a;1")
+    assert (line.currency, line.account) == ("USD", bank.iban(9))
 
 
 def test_a_day_without_movements_is_only_a_heading():

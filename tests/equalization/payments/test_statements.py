@@ -14,6 +14,7 @@ from equalization.ledger.selectors import item_of
 from equalization.payments import movements, orders, settling
 from equalization.payments.models import Movement
 from portal.errors import Refused
+from tests.equalization.payments.test_open_items import with_all
 from tests.support import bank
 from tests.support.bank import apply, camt, charge, detail, entry, outstanding, seen, table
 from tests.support.pages import downloaded, form_of, press, text_of
@@ -221,7 +222,7 @@ def test_what_is_not_sure_is_not_booked(cassa, make, doubt):
 
 def test_a_banks_charge_that_repeats_the_reference_is_not_a_payment(cassa):
     owed = charge(cassa, 100)
-    apply(cassa, table(("-1.50", f"COMMISSIONI {owed.reference}"), (-100, owed.reference)))
+    apply(cassa, table(("-1.50", f"IMPOSTA DI BOLLO {owed.reference}"), (-100, owed.reference)))
     assert outstanding(owed) == [0]
     assert len(doubts()) == 1
 
@@ -232,6 +233,44 @@ def test_a_cancelled_transfer_that_left_anyway_is_a_warning(cassa):
     bank.order(cassa, owed)
     apply(cassa, camt(*bank.executed(first.file)))
     assert "not paid twice" in doubts()[0]
+
+
+def test_a_whole_order_that_left_with_a_cancelled_transfer_pays_that_too(cassa):
+    order = bank.order(cassa, kept := charge(cassa, 100), cancelled := charge(cassa, 50))
+    orders.cancel(order, cassa.analyst, reason="Too late", positions=[2])
+    apply(cassa, table((-150, f"TOTALE DISTINTA {order}")))
+    assert outstanding(kept, cancelled) == [0, 0]
+
+
+def test_a_second_instalment_in_another_file_is_neither_dropped_nor_booked(cassa, as_user):
+    debt = charge(cassa, -500)
+    for which in ("PRIMA RATA", "SECONDA RATA"):
+        apply(cassa, table((100, f"{debt.reference} {which}")))
+    assert outstanding(debt) == [-400]
+    analyst = as_user(cassa.analyst)
+    page = analyst.get(page_of(Movement.objects.last()))
+    assert "PRIMA RATA" in text_of(page)
+    assert "No movement waits" in text_of(press(analyst, page, "It is the same movement"))
+
+
+def test_a_movement_matched_by_hand_is_not_booked_again_when_its_reference_arrives(cassa, as_user):
+    debt = charge(cassa, -500)
+    apply(cassa, table((100, "Rete Uno RF88PQ25", timezone.localdate() - timedelta(1))))
+    analyst = as_user(cassa.analyst)
+    press(analyst, analyst.get(page_of(Movement.objects.get())), "Book this match")
+    apply(cassa, camt(entry(100, debt.reference)))
+    assert outstanding(debt) == [-400]
+    assert "may be the same one" in doubts()[0]
+
+
+def test_a_transfer_that_comes_back_less_a_charge_reopens_its_whole_item(cassa, as_user):
+    apply(cassa, camt(*bank.executed(bank.order(cassa, owed := charge(cassa, 100)).file)))
+    apply(cassa, table((95, f"STORNO {owed.reference} CONTO ESTINTO")))
+    analyst = as_user(cassa.analyst)
+    done = press(analyst, analyst.get(page_of(Movement.objects.last())), "Book this match")
+    assert outstanding(owed) == [100]
+    assert "Not yet matched 5.00 €" in text_of(done)
+    assert "to this account came back" in text_of(with_all(analyst, "Order the payments"))
 
 
 def page_of(movement, company=None):
