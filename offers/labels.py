@@ -5,7 +5,7 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from offers.indicators.offer import Customer, Market, PriceUnit, Pricing
+from offers.indicators.offer import Customer, DiscountKind, Market, PriceUnit, Pricing
 from offers.indicators.results import Status
 from portal.text import Text
 
@@ -24,6 +24,7 @@ PRICINGS = {
     Pricing.VARIABLE: _("Variable price"),
     Pricing.MIXED: _("Mixed price"),
     Pricing.FLAT: _("Flat"),
+    Pricing.OTHER: _("Other kind of price"),
 }
 STATUSES = {Status.OK: _("Computed"), Status.NOT_COMPUTABLE: _("Not computable")}
 UNITS = {
@@ -52,6 +53,13 @@ REGULATED = {
     "07": "QTpsv",
     "09": _("QVD, fixed"),
     "10": _("QVD, variable"),
+}
+
+DISCOUNT_KINDS = {
+    DiscountKind.FIXED: _("Fixed discount"),
+    DiscountKind.POWER: _("On the power"),
+    DiscountKind.SALES: _("On the sale"),
+    DiscountKind.ON_TUTELA: _("On the tutela price"),
 }
 
 INVENTED_PARAMETERS = Text("Invented parameters: these indicators are a demonstration.")

@@ -17,4 +17,5 @@ EARLIER = (
     ),
     Text("This is an OpenDocument, Numbers or binary Excel file. Open it and save it as .xlsx."),
     Text("Waiting for tariffs"),
+    Text("The offer's own coefficient stands in place of (1 + λ) on PUN."),
 )

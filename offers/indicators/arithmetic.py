@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import Generic
 
 from offers.indicators.parameters import PARAMETERS
-from offers.indicators.results import N
+from offers.indicators.results import N, NotComputable
 from portal.exact import round_half_away
 from portal.formulas import terms
 from portal.formulas.explanation import Origin
@@ -57,6 +57,11 @@ class Arithmetic(ABC, Generic[N]):
 
     @abstractmethod
     def published(self, value: N) -> Decimal: ...
+
+    def refuse_if_any_is_missing(self) -> None:
+        if self.missing:
+            names = ", ".join(sorted(self.missing))
+            raise NotComputable(Text("Parameters are missing: {names}.", names=names))
 
     def _look_up(self, name: str) -> Decimal:
         value = self.parameters.get(name)

@@ -7,6 +7,9 @@ from decimal import Decimal
 from enum import StrEnum
 
 LAST_DAY_OF_1_02 = date(2026, 3, 31)
+# It goes up when a reading is corrected. A stored result names its own, so that it still replays.
+# 2: an offer with no prices, a discount in euro that outlasts the year, and QTint and QTpsv.
+EDITION = 2
 
 
 class Rules(StrEnum):
@@ -32,3 +35,4 @@ class Context:
     rules: Rules
     parameters: Mapping[str, Decimal]
     protection: Protection | None = None
+    edition: int = EDITION

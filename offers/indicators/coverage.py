@@ -122,18 +122,13 @@ class Coverage:
     def _months(self, owner: Component | Discount, period: Period | None) -> int:
         if period is None:
             return ALL_YEAR
-        if (period.first_months is not None) + bool(period.until) + bool(
-            period.calendar_months
-        ) > 1:
+        if period.is_given_twice:
             raise NotComputable(
                 Text("“{name}” gives its period in two ways at once.", name=owner.name)
             )
         if period.calendar_months:
             return sum(1 << (month - self._day.month) % 12 for month in set(period.calendar_months))
-        count = period.first_months or 0
-        if period.until:
-            count = (period.until[0] - self._day.year) * 12 + period.until[1] - self._day.month + 1
-        return (1 << min(max(count, 0), 12)) - 1
+        return (1 << min(max(period.months_from(self._day), 0), 12)) - 1
 
 
 def partition(whole: int, masks: Iterable[int]) -> list[int]:

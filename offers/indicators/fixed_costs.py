@@ -7,7 +7,7 @@ from offers.indicators import bands, regulated
 from offers.indicators.arithmetic import Arithmetic
 from offers.indicators.context import Context
 from offers.indicators.coverage import ALL_YEAR, ANY_CONSUMPTION, Row, in_force, partition
-from offers.indicators.offer import Offer, PriceUnit
+from offers.indicators.offer import Discount, Offer, PriceUnit
 from offers.indicators.placet import ICF_LABEL, IP_LABEL
 from offers.indicators.plan import Plan
 from offers.indicators.results import Indicators, Level, N, NotComputable
@@ -59,8 +59,17 @@ def fixed_cost(
             charges.append(charge * (1 - calc.total(cuts) / 100) if cuts else charge)
     charges += regulated.disp_bt(calc, offer, context.rules)
     rows = plan.discounts[PriceUnit.PER_YEAR] + plan.discounts[PriceUnit.ONCE]
-    discounts = [given(calc, "Sconto_UT", row, Unit.EURO) for row in rows]
+    discounts = [_in_the_first_year(calc, row, context) for row in rows]
     return calc.figure("ICF", less(calc, charges, discounts), Unit.EURO_PER_YEAR, ICF_LABEL)
+
+
+def _in_the_first_year(calc: Arithmetic[N], row: Row, context: Context) -> N:
+    """A sum in euro that is given over more than twelve months counts only in part."""
+    amount = given(calc, "Sconto_UT", row, Unit.EURO)
+    period = row.owner.period if isinstance(row.owner, Discount) else None
+    months = period.months_from(context.day) if period else 0
+    is_spread = context.edition > 1 and row.price.unit is PriceUnit.ONCE and months > 12
+    return amount * 12 / months if is_spread else amount
 
 
 def power_cost(calc: Arithmetic[N], plan: Plan, result: Indicators[N]) -> N:

@@ -10,8 +10,8 @@ from offers.indicators.fixed_costs import fixed_cost, power_cost
 from offers.indicators.offer import Market, Offer, Pricing
 from offers.indicators.placet import price_placet
 from offers.indicators.plan import plan_of
-from offers.indicators.plausibility import check_prices
-from offers.indicators.results import Indicators, Level, N, NotComputable
+from offers.indicators.plausibility import check_fixed_cost, check_prices
+from offers.indicators.results import NO_PRICES, Indicators, Level, N, NotComputable
 from offers.indicators.unit_costs import UnitCosts
 from portal.formulas.explanation import Origin
 from portal.formulas.terms import Term
@@ -27,6 +27,8 @@ _CHAPTERS = {
     (Rules.V2_0, "free"): (("6.1", "6.2", "6.3"), ("9.1", "9.2", "9.3")),
 }
 _COLUMNS = {Pricing.FIXED: 0, Pricing.VARIABLE: 1, Pricing.MIXED: -1}
+# The public file lacks them, and Portale Offerte is reported to take them as zero.
+_TAKEN_AS_ZERO = {"qtint", "qtpsv"}
 _FOR_INFORMATION = Text(
     "For information only: version 2.0 no longer defines indicators for domestic electricity. The weights of 1.02 are used."
 )
@@ -67,6 +69,8 @@ def _run(calc: Arithmetic[N], offer: Offer, context: Context) -> Indicators[N]:
 
 
 def _price(calc: Arithmetic[N], offer: Offer, context: Context, result: Indicators[N]) -> None:
+    if context.edition > 1 and not offer.has_prices and offer.market is not Market.DUAL_FUEL:
+        raise NotComputable(NO_PRICES)
     _refuse_what_the_rules_leave_out(offer, context.rules)
     if context.rules is Rules.V2_0 and offer.is_domestic and not offer.is_gas:
         result.say(Level.NOTE, _FOR_INFORMATION)
@@ -87,13 +91,18 @@ def _price(calc: Arithmetic[N], offer: Offer, context: Context, result: Indicato
         unit_costs = UnitCosts(calc, offer, plan, context, result)
         result.costs = unit_costs.costs()
         band_prices = unit_costs.band_prices.values()
-    if calc.missing:
-        raise NotComputable(
-            Text("Parameters are missing: {names}.", names=", ".join(sorted(calc.missing)))
-        )
+        if context.rules is Rules.V1_02 and not (offer.is_gas or on_tutela):
+            _keep_disp_bt_off_the_sheet(calc, offer, result)
+    if context.edition > 1 and (assumed := calc.missing & _TAKEN_AS_ZERO):
+        calc.missing -= assumed
+        note = Text("Not published, and taken as zero: {names}.", names=", ".join(sorted(assumed)))
+        result.say(Level.NOTE, note)
+    calc.refuse_if_any_is_missing()
 
     ics = [calc.published(cost.value) for cost in result.costs]
+    assert result.icf is not None
     check_prices(offer, ics, band_prices, result)
+    check_fixed_cost(calc.published(result.icf), result)
     if any(cost.indexed for cost in result.costs):
         indices = sentence.indices_of(offer, on_tutela, context.rules)
         result.index = "+".join(sorted({sentence.index_name(index) for index in indices}))
@@ -108,6 +117,20 @@ def _price(calc: Arithmetic[N], offer: Offer, context: Context, result: Indicato
             Level.WARNING,
             Text("The offer names an index, though its price is fixed. The index is not used."),
         )
+
+
+def _keep_disp_bt_off_the_sheet(calc: Arithmetic[N], offer: Offer, result: Indicators[N]) -> None:
+    """By the footnote to chapter 6."""
+    if result.icf is None or any(each.code == regulated.DISP_BT for each in offer.dispatching):
+        return
+    (charge,) = regulated.disp_bt(calc, offer, Rules.V1_02)
+    result.printed_icf = calc.published(result.icf - charge)
+    note = Text(
+        "The offer does not list DispBT, so the scheda sintetica prints an ICF of {printed} €/year. With DispBT, as Portale Offerte gave it, ICF is {icf}.",
+        printed=result.printed_icf,
+        icf=calc.published(result.icf),
+    )
+    result.say(Level.NOTE, note)
 
 
 def _refuse_what_the_rules_leave_out(offer: Offer, rules: Rules) -> None:

@@ -18,6 +18,8 @@ def to_json(result: Indicators[Decimal], words: Callable[[Text], object]) -> dic
         # Figures that are not official go under a key of their own, so that none is taken for one.
         figures = {"icf": f"{result.icf:f}", "ip": f"{result.ip:f}", "ic": costs}
         document |= {"by_band": figures} if result.reason else figures
+    if result.printed_icf is not None:
+        document["icf_scheda"] = f"{result.printed_icf:f}"
     if result.index or any(cost.sentence for cost in result.costs):
         document["index"] = "; ".join(cost.sentence for cost in result.costs)
         document["index_name"] = result.index
@@ -60,6 +62,7 @@ def from_stored(stored: Mapping[str, Any]) -> Indicators[Decimal]:
             (each["name"], Text.from_json(each["reason"])) for each in stored.get("left_out", ())
         ],
         index=stored.get("index_name", ""),
+        printed_icf=Decimal(stored["icf_scheda"]) if "icf_scheda" in stored else None,
     )
     figures = stored.get("by_band", stored)
     if "ic" in figures:

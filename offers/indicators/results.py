@@ -23,6 +23,9 @@ class NotComputable(Refused):
     """A sound offer for which the rules give no figure."""
 
 
+NO_PRICES = Text("The offer has no prices, as one that Portale Offerte cannot simulate.")
+
+
 class Level(StrEnum):
     NOTE = "note"
     WARNING = "warning"
@@ -67,6 +70,8 @@ class Indicators(Generic[N]):
     messages: list[Message] = field(default_factory=list)
     # The name of each component or discount that does not count, and why.
     left_out: list[tuple[str, Text]] = field(default_factory=list)
+    # ICF as the scheda sintetica prints it, where that differs.
+    printed_icf: Decimal | None = None
 
     @property
     def status(self) -> Status:

@@ -20,6 +20,9 @@ _CODES = {
 }
 INDEX_NAMES = {code: name for name, codes in _CODES.items() for code in codes}
 _UNNAMED = "Indice"
+_LOSSES_TWICE = Text(
+    "The coefficient equals 1 + λ, and comes on top of the losses. If it was meant as the losses, leave it out."
+)
 
 
 def indices_of(offer: Offer, on_tutela: bool, rules: Rules) -> tuple[Index, ...]:
@@ -41,20 +44,7 @@ def index_words(indices: tuple[Index, ...], context: Context, result: Indicators
     if not indices:
         result.say(Level.WARNING, Text("The offer does not name its index."))
         return _UNNAMED
-    words = []
-    for index in indices:
-        text = index_name(index)
-        if index.coefficient is not None:
-            if text == "PUN":
-                result.say(
-                    Level.NOTE,
-                    Text("The offer's own coefficient stands in place of (1 + λ) on PUN."),
-                )
-            text += f" × {_italian(index.coefficient)}"
-        elif text == "PUN":
-            losses = context.parameters.get("lambda")
-            text += " × (1 + λ)" if losses is None else f" × {_italian(1 + losses)}"
-        words.append(text)
+    words = [_with_factor(index, context, result) for index in indices]
     is_weighted = all(index.coefficient is not None and not index.band for index in indices)
     if is_weighted and len(words) > 1:
         return f"({' + '.join(words)})"
@@ -73,6 +63,20 @@ def index_words(indices: tuple[Index, ...], context: Context, result: Indicators
         for text, index in zip(words, indices, strict=True)
     )
     return f"({'; '.join(dict.fromkeys(placed))})"
+
+
+def _with_factor(index: Index, context: Context, result: Indicators[N]) -> str:
+    """PUN takes the losses, and the offer's coefficient multiplies those."""
+    text = index_name(index)
+    factor = Decimal(1) if index.coefficient is None else index.coefficient
+    losses = context.parameters.get("lambda")
+    if text == "PUN" and losses is None:
+        text += " × (1 + λ)"
+    elif text == "PUN" and losses is not None:
+        if losses and factor == 1 + losses:
+            result.say(Level.WARNING, _LOSSES_TWICE)
+        factor *= 1 + losses
+    return text if factor == 1 else f"{text} × {_italian(factor)}"
 
 
 def sentence(index: str, indexed: Decimal, cut: Decimal, ic: Decimal, is_gas: bool) -> str:

@@ -26,8 +26,8 @@ from offers.indicators.fixed_costs import given, less, note_gap, over_the_year
 from offers.indicators.offer import Offer, Pricing
 from offers.indicators.placet import IC_LABEL
 from offers.indicators.plan import Plan, energy_unit
-from offers.indicators.results import Cost, Indicators, N, NotComputable, Scope
-from offers.indicators.wording import slice_label
+from offers.indicators.results import Cost, Indicators, Level, N, NotComputable, Scope
+from offers.indicators.wording import range_label, slice_label
 from portal.text import Text
 from portal.units import Unit
 
@@ -65,6 +65,7 @@ class UnitCosts(Generic[N]):
         coverage = self.plan.coverage
         if coverage.is_weighted:
             parts = partition(coverage.bands, [row.bands for row in self.rows])
+            self._warn_of_a_hidden_default(parts)
             return [self._cost(scope, parts, spans) for scope, spans in self._scopes()]
         by_band = {
             band: [
@@ -85,6 +86,25 @@ class UnitCosts(Generic[N]):
             "The rules have no weights for these bands, and the bands differ in price. Each band's figure is given instead."
         )
         return [cost for costs in by_band.values() for cost in costs]
+
+    def _warn_of_a_hidden_default(self, band_parts: list[int]) -> None:
+        """Closed tiers give the IC alone, though consumption above them has a price too."""
+        top = max(
+            (row.tier.up_to for row in self.prices if row.tier != ANY_CONSUMPTION), default=inf
+        )
+        if top == inf or not any(
+            any(row.is_default for row in rows) and any(row.tier != ANY_CONSUMPTION for row in rows)
+            for rows in self.components
+        ):
+            return
+        beyond = next(span for span in ranges(self.rows) if span.above == top)
+        warning = Text(
+            "IC weighs only the closed tiers. Consumption {range} costs {value} {unit}.",
+            range=range_label(beyond.above, None, self.offer.is_gas),
+            value=self.calc.published(self._cost(Scope(), band_parts, [beyond]).value),
+            unit=self.unit.label,
+        )
+        self.result.say(Level.WARNING, warning)
 
     def _scopes(self) -> list[tuple[Scope, list[Range]]]:
         """One IC over all the tiers if the prices' tiers are all closed; else one for each range."""
@@ -120,7 +140,7 @@ class UnitCosts(Generic[N]):
         parts = []
         indexed = index_cut = Decimal(0)
         for number, each in enumerate(slices, start=1):
-            price, follows_index, percent_off = self._price(each)
+            price, follows_index, percent_off = self.price(each)
             if len(slices) > 1:
                 label = partial(
                     slice_label,
@@ -145,17 +165,17 @@ class UnitCosts(Generic[N]):
                 indexed += share
                 index_cut += share * percent_off / 100
         if not self.offer.is_gas:
-            codes = (
-                [regulated.PD]
-                if self.plan.on_tutela
-                else [entry.code for entry in self.offer.dispatching]
-            )
-            parts.append(regulated.dispatching(calc, self.offer, self.context, codes))
+            parts.append(self.dispatching())
         return Cost(
             scope, calc.figure("IC", calc.total(parts), self.unit, IC_LABEL), indexed, index_cut
         )
 
-    def _price(self, where: Slice) -> tuple[N, bool, Decimal]:
+    def dispatching(self) -> N:
+        listed = [entry.code for entry in self.offer.dispatching]
+        codes = [regulated.PD] if self.plan.on_tutela else listed
+        return regulated.dispatching(self.calc, self.offer, self.context, codes)
+
+    def price(self, where: Slice) -> tuple[N, bool, Decimal]:
         """The slice's unit price, whether it follows the index, and the percent off the index."""
         calc, plan = self.calc, self.plan
         rows = []

@@ -30,7 +30,12 @@ def scope_label(scope: Scope, is_gas: bool) -> Text | None:
 
 
 def slice_label(band: int, months: int, consumption: Range, day: date, offer: Offer) -> Text:
-    parts = [Text("Unit price")]
+    words = slice_words(band, months, consumption, day, offer)
+    return _joined([Text("Unit price"), words] if words else [Text("Unit price")])
+
+
+def slice_words(band: int, months: int, consumption: Range, day: date, offer: Offer) -> Text | None:
+    parts = []
     if band:
         parts.append(Text.verbatim(bands.name(band)))
     if months != ALL_YEAR:
@@ -42,7 +47,7 @@ def slice_label(band: int, months: int, consumption: Range, day: date, offer: Of
         parts.append(Text("in the months {months}", months=" ".join(numbers)))
     if consumption != ANY_CONSUMPTION:
         parts.append(range_label(*consumption, offer.is_gas))
-    return _joined(parts)
+    return _joined(parts) if parts else None
 
 
 def _joined(parts: list[Text]) -> Text:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
+from enum import Enum, auto
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -24,6 +25,15 @@ _MOST_DECIMALS = 20
 _AS_SPECIFIED = re.compile(r"0\.[0-9]{1,12}|[1-9][0-9]{0,5}(\.[0-9]{1,2}|\.[0-9]{4,12})?")
 _SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+)?E\+[0-9]+", re.IGNORECASE)
 _FISCAL_CODE = re.compile(r"[0-9A-Z]{11,16}")
+
+
+class Whole(Enum):
+    """Which offers are read with all that the SII asks for. The market needs only its prices."""
+
+    ALL = auto()
+    # Those in a file as a seller sends it, and not those of the open data.
+    SINGLE = auto()
+    NONE = auto()
 
 
 class Rejected(NamedTuple):
@@ -151,3 +161,8 @@ def validity(start: str, end: str, flaws: list[str]) -> tuple[date | None, date 
         last = None
     flaws += [field for field, day in (("DATA_INIZIO", first), ("DATA_FINE", last)) if day is None]
     return first, last
+
+
+def listed(text: str, digits: int) -> tuple[str, ...]:
+    """ISTAT codes, in order, with the zeros back that a spreadsheet took."""
+    return tuple(sorted({each[:20].zfill(digits) for each in re.findall(r"[^\s,;]+", text)}))

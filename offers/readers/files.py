@@ -8,7 +8,7 @@ from typing import IO, NamedTuple
 from zipfile import BadZipFile
 
 from offers.indicators.offer import Offer
-from offers.readers.fields import Prices, Rejected
+from offers.readers.fields import Prices, Rejected, Whole
 from offers.readers.placet_csv import read_placet
 from offers.readers.sii_xml import read_xml
 from portal.errors import BadInput, excerpt
@@ -35,13 +35,15 @@ class Entry(NamedTuple):
     record: Offer | Rejected | Unreadable
 
 
-def read_offers(name: str, file: IO[bytes], prices: Prices | None = None) -> Iterator[Entry]:
+def read_offers(
+    name: str, file: IO[bytes], prices: Prices | None = None, whole: Whole = Whole.ALL
+) -> Iterator[Entry]:
     try:
         refuse_oversize(file.seek(0, SEEK_END), LARGEST_FILE_MB)
         if is_zip(_start_of(file)):
-            yield from _read_archive(name, file, prices)
+            yield from _read_archive(name, file, prices, whole)
         else:
-            yield from (Entry(name, record) for record in _read_plain(file, prices))
+            yield from (Entry(name, record) for record in _read_plain(file, prices, whole))
     except BadInput as error:
         yield Entry(name, Unreadable(error.problems[0].text))
 
@@ -53,19 +55,21 @@ def _start_of(file: IO[bytes]) -> bytes:
     return start
 
 
-def _read_plain(file: IO[bytes], prices: Prices | None) -> Iterator[Offer | Rejected]:
+def _read_plain(file: IO[bytes], prices: Prices | None, whole: Whole) -> Iterator[Offer | Rejected]:
     start = _start_of(file)
     if is_zip(start):
         raise BadInput.because(Text("An archive or a workbook inside an archive is not opened."))
     refuse_unreadable(start)
     if is_xml(start):
-        return read_xml(file)
+        return read_xml(file, whole)
     content = file.read(LARGEST_CSV_MB * 2**20 + 1)
     refuse_oversize(len(content), LARGEST_CSV_MB)
-    return read_placet(decode(content), prices)
+    return read_placet(decode(content), prices, whole)
 
 
-def _read_archive(name: str, file: IO[bytes], prices: Prices | None) -> Iterator[Entry]:
+def _read_archive(
+    name: str, file: IO[bytes], prices: Prices | None, whole: Whole
+) -> Iterator[Entry]:
     archive = open_archive(file, most_members=MOST_ZIP_MEMBERS, most_unpacked_mb=LARGEST_FILE_MB)
     if {"xl/workbook.xml", "content.xml"} & set(archive.namelist()):
         raise BadInput.because(Text("This is a workbook. Save the sheet of PLACET offers as CSV."))
@@ -84,7 +88,7 @@ def _read_archive(name: str, file: IO[bytes], prices: Prices | None) -> Iterator
                     Text("The archive needs a password. Pack the files again without one.")
                 )
             with archive.open(member) as content:
-                yield from (Entry(inner, record) for record in _read_plain(content, prices))
+                yield from (Entry(inner, record) for record in _read_plain(content, prices, whole))
         except BadInput as error:
             yield Entry(inner, Unreadable(error.problems[0].text))
         except (BadZipFile, zlib.error, EOFError, NotImplementedError, OSError, ValueError):

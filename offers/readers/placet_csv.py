@@ -6,9 +6,12 @@ from functools import cache
 from itertools import pairwise
 from typing import TypeVar
 
+from msgspec.structs import replace
+
 from offers.indicators.offer import Customer, Market, Offer, Placet, Pricing
 from offers.readers import fields
-from offers.readers.fields import Prices, Rejected, missing, wrong
+from offers.readers.fields import Prices, Rejected, Whole, missing, wrong
+from offers.readers.placet_details import placet_details
 from portal.errors import BadInput, Problem, Refused, excerpt
 from portal.files.delimited import TOO_MANY_FIELDS, Delimited, open_delimited
 from portal.files.lines import Line
@@ -51,7 +54,9 @@ _GAS_CUSTOMERS = {
 }
 
 
-def read_placet(text: str, prices: Prices | None = None) -> Iterator[Offer | Rejected]:
+def read_placet(
+    text: str, prices: Prices | None = None, whole: Whole = Whole.ALL
+) -> Iterator[Offer | Rejected]:
     delimited = open_delimited(text, _KNOWN.__contains__)
     lines = delimited.lines()
     heading = next((line for line in lines if _is_heading(line)), None)
@@ -73,7 +78,10 @@ def read_placet(text: str, prices: Prices | None = None) -> Iterator[Offer | Rej
             for column, entry in line.entries.items():
                 if columns.get(column) in _PRICES:
                     prices.note(line.place(column), str(entry), numbers)
-            yield _record(line, columns, heading.width, lambda: numbers().convention)
+            is_whole = whole is Whole.ALL or (
+                whole is Whole.SINGLE and "cod_flusso" in columns.values()
+            )
+            yield _record(line, columns, heading.width, lambda: numbers().convention, is_whole)
     if not any_offer:
         raise BadInput.because(Text("The file has a heading, and no offers."))
 
@@ -120,7 +128,11 @@ def _prices_in(delimited: Delimited, headings: Mapping[int, str]) -> set[str]:
 
 
 def _record(
-    line: Line, columns: Mapping[int, str], width: int, convention: Callable[[], Convention | None]
+    line: Line,
+    columns: Mapping[int, str],
+    width: int,
+    convention: Callable[[], Convention | None],
+    is_whole: bool,
 ) -> Offer | Rejected:
     cells = {
         name: str(line.entries[column])
@@ -134,7 +146,8 @@ def _record(
         if max(line.entries) > width or (line.width > width and _has_split_number(cells)):
             raise Refused(TOO_MANY_FIELDS)
         fields.check_identity(vat, code)
-        return _offer(vat, code, cells, "pvol" in columns.values(), convention)
+        offer = _offer(vat, code, cells, "pvol" in columns.values(), convention)
+        return replace(offer, details=placet_details(cells)) if is_whole else offer
     except Refused as refusal:
         reason = Problem(Text("line {line}", line=line.number), refusal.reason).text
         return Rejected(vat, excerpt(code, fields.LONGEST_CODE - 1), reason)

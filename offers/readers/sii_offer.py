@@ -1,11 +1,8 @@
 """One free-market offer of the SII's XML."""
 
 import re
-from collections import defaultdict
 from decimal import Decimal
-from enum import StrEnum
-from functools import lru_cache
-from typing import TypeVar
+from typing import Any
 
 from lxml.etree import _Element as Element
 
@@ -26,137 +23,64 @@ from offers.indicators.offer import (
 )
 from offers.readers import fields
 from offers.readers.fields import Rejected, missing, wrong
+from offers.readers.nodes import Code as Code
+from offers.readers.nodes import Node as Node
+from offers.readers.sii_details import completed, limits_in, with_error_code
 from portal.errors import Refused, excerpt
 from portal.files.vat_numbers import vat_number
 from portal.text import Text
-
-Code = TypeVar("Code", bound=StrEnum)
 
 OFFICIAL_CODE_LENGTH = 32
 # Far above any real offer. Pricing takes time with the square of the rows.
 MOST_PRICE_ROWS = 500
 _OPTIONAL, _GREEN, _LATER, _AFTER_VAT, _UNCONDITIONAL = "02", "06", "03", "02", "00"
+_UNPRICED = {Pricing.FLAT: Pricing.MIXED, Pricing.MIXED: Pricing.OTHER}
 _MONTH_AND_YEAR = re.compile(r"(?:\d\d?[/.-])?(\d\d?)[/.-](\d{4})")
 
 
-class _LocalNames(dict[object, str]):
-    """A tag without its namespace, and in capitals: the specification itself mixes cases."""
-
-    def __missing__(self, tag: object) -> str:
-        name = str(tag).rpartition("}")[2].upper()
-        if len(self) < 1024:
-            self[tag] = name
-        return name
-
-
-_LOCAL_NAMES = _LocalNames()
-
-
-class Node:
-    """An element's children by name. The same tag means different things under different parents."""
-
-    __slots__ = ("_children", "_name")
-
-    def __init__(self, element: Element | None, name: str) -> None:
-        self._name = name
-        elements = [] if element is None else element[:]
-        self._children = {_LOCAL_NAMES[child.tag]: [child] for child in elements}
-        if len(self._children) < len(elements):  # Most elements repeat no child, and skip this.
-            self._children = defaultdict(list)
-            for child in elements:
-                self._children[_LOCAL_NAMES[child.tag]].append(child)
-
-    def nodes(self, name: str) -> list["Node"]:
-        children = self._children.get(name)
-        return [Node(child, name) for child in children if len(child)] if children else []
-
-    def node(self, name: str) -> "Node":
-        found = self.nodes(name)
-        if len(found) > 1:
-            raise wrong(name, Text("It is given more than once."))
-        return found[0] if found else Node(None, name)
-
-    def texts(self, name: str) -> list[str]:
-        return [
-            text for child in self._children.get(name, ()) if (text := (child.text or "").strip())
-        ]
-
-    def text(self, name: str) -> str:
-        children = self._children.get(name)
-        if not children:
-            return ""
-        if len(children) == 1:
-            return (children[0].text or "").strip()
-        first, *others = self.texts(name) or [""]
-        if any(other != first for other in others):
-            raise wrong(self.path(name), Text("It is given more than once."))
-        return first
-
-    def code(self, name: str) -> str:
-        return fields.code(self.text(name)) if name in self._children else ""
-
-    def choice(self, name: str, choices: type[Code]) -> Code:
-        code = self.code(name)
-        if (member := _members(choices).get(code)) is None:
-            raise (
-                wrong(self.path(name), Text("Code {code} is not known.", code=excerpt(code)))
-                if code
-                else missing(self.path(name))
-            )
-        return member  # type: ignore[return-value]
-
-    def limit(self, name: str) -> int | None:
-        if not (text := self.text(name)):
-            return None
-        if (limit := fields.whole_number(self.path(name), text)) < 0:
-            raise wrong(self.path(name), Text("This figure cannot be negative."))
-        return limit
-
-    def path(self, name: str) -> str:
-        return f"{self._name}/{name}"
-
-
-@lru_cache
-def _members(choices: type[StrEnum]) -> dict[str, StrEnum]:
-    return {member.value: member for member in choices}
-
-
-def read_offer(element: Element) -> Offer | Rejected:
+def read_offer(element: Element, whole: bool = True) -> Offer | Rejected:
+    """Unless `whole`, only what its prices depend on."""
     root = Node(element, "Offerta")
     vat = code = ""
     try:
         identity = root.node("IDENTIFICATIVIOFFERTA")
         vat, code = vat_number(identity.text("PIVA_UTENTE")), identity.text("COD_OFFERTA")
         fields.check_identity(vat, code)
-        return _offer(root, vat, code)
+        offer = _offer(root, vat, code)
+        return completed(offer, root) if whole else offer
     except Refused as refusal:
-        return Rejected(vat, excerpt(code, fields.LONGEST_CODE - 1), refusal.reason)
+        reason = with_error_code(refusal.reason) if whole else refusal.reason
+        return Rejected(vat, excerpt(code, fields.LONGEST_CODE - 1), reason)
 
 
 def _offer(root: Node, vat: str, code: str) -> Offer:
     details, dates = root.node("DETTAGLIOOFFERTA"), root.node("VALIDITAOFFERTA")
     flaws = [] if len(code) == OFFICIAL_CODE_LENGTH else ["COD_OFFERTA"]
     url = details.node("CONTATTI").text("URL_OFFERTA")
-    if not url:
-        flaws.append("URL_OFFERTA")
     market, pricing = (
         details.choice("TIPO_MERCATO", Market),
         details.choice("TIPO_OFFERTA", Pricing),
     )
     components = tuple(_component(node) for node in root.nodes("COMPONENTEIMPRESA"))
-    discounts = tuple(_discount(node, flaws) for node in root.nodes("SCONTO"))
+    is_unpriced = not components and _is_in_the_short_format(root, details)
+    if is_unpriced:
+        pricing = _UNPRICED.get(pricing, pricing)
+    elif not url:
+        flaws.append("URL_OFFERTA")
+    discounts = tuple(_discount(node, flaws) for node in root.nodes("SCONTO") if not is_unpriced)
     if (
         sum(len(each.prices) for each in components) + sum(len(each.prices) for each in discounts)
         > MOST_PRICE_ROWS
     ):
         raise Refused(Text("The offer has more than {limit} prices.", limit=MOST_PRICE_ROWS))
-    all_inclusive = details.code("OFFERTA_ONNICOMPRENSIVA").upper() not in ("", "00", "NO")
+    inclusive_kind = details.code("OFFERTA_ONNICOMPRENSIVA").upper()
+    all_inclusive = inclusive_kind not in ("", "00", "NO")
     scheme = root.node("TIPOPREZZO").code("TIPOLOGIA_FASCE")
     if (
         not scheme
         and market is Market.ELECTRICITY
         and pricing is not Pricing.FLAT
-        and not all_inclusive
+        and not (all_inclusive or is_unpriced)
     ):
         if any(
             price.band not in ("", bands.SINGLE_RATE)
@@ -199,6 +123,20 @@ def _offer(root: Node, vat: str, code: str) -> Offer:
         components=components,
         discounts=discounts,
         flaws=tuple(dict.fromkeys(flaws)),
+        inclusive_kind=inclusive_kind if all_inclusive else "",
+        included=details.note("CONSUMO_CANONE"),
+        is_unpriced=is_unpriced,
+        limits=limits_in(root, details),
+    )
+
+
+def _is_in_the_short_format(root: Node, details: Node) -> bool:
+    """That of section 7.2, which has none of these."""
+    others = ("METODOPAGAMENTO", "COMPONENTIREGOLATE", "OFFERTADUAL", "DISPACCIAMENTO")
+    return not (
+        details.nodes("MODALITAATTIVAZIONE")
+        or any(map(root.nodes, others))
+        or any(each.nodes("PREZZISCONTO") for each in root.nodes("SCONTO"))
     )
 
 
@@ -267,7 +205,7 @@ def _discount(node: Node, flaws: list[str]) -> Discount:
         flaws.append("IVA_SCONTO")
     if validity not in ("", "01", "02", _LATER):
         flaws.append("VALIDITA")
-    reasons_to_leave_out = {
+    reasons_to_leave_out: dict[str, Any] = {
         "conditional": any(code != _UNCONDITIONAL for code in conditions),
         "after_first_year": validity == _LATER,
         "after_vat": vat in (_AFTER_VAT, "NO"),

@@ -10,7 +10,7 @@ from lxml import etree
 
 from offers.indicators.offer import Offer
 from offers.readers import fields
-from offers.readers.fields import Rejected
+from offers.readers.fields import Rejected, Whole
 from offers.readers.sii_offer import read_offer
 from portal.errors import BadInput, excerpt
 from portal.files.decoding import stream_encoding
@@ -37,12 +37,12 @@ _TOKEN = re.compile(
 _PREFIX = re.compile(r"(</?)\w+:")
 
 
-def read_xml(file: IO[bytes]) -> Iterator[Offer | Rejected]:
+def read_xml(file: IO[bytes], whole: Whole = Whole.ALL) -> Iterator[Offer | Rejected]:
     encoding = stream_encoding(file)
     count = 0
     try:
         for element in _elements(_chunks(file, encoding)):
-            yield _read(element)
+            yield _read(element, whole)
             count += 1
     except etree.XMLSyntaxError as error:
         # One stray "&" must not cost the offers after it: take them one by one.
@@ -51,7 +51,7 @@ def read_xml(file: IO[bytes]) -> Iterator[Offer | Rejected]:
             line=error.lineno or 1,
             cause=excerpt(error.msg, 120),
         )
-        yield from _salvage(_chunks(file, encoding), count, damage)
+        yield from _salvage(_chunks(file, encoding), count, damage, whole)
     else:
         if not count:
             raise BadInput.because(Text("This XML file has no Offerta element."))
@@ -94,9 +94,10 @@ def _refuse_long_stretch(length: int) -> None:
         )
 
 
-def _read(element: etree._Element) -> Offer | Rejected:
+def _read(element: etree._Element, whole: Whole) -> Offer | Rejected:
     if next(element.iter(etree.Entity), None) is None:
-        return read_offer(element)
+        is_alone = whole is Whole.SINGLE and element.getparent() is None
+        return read_offer(element, is_alone or whole is Whole.ALL)
     return _rejected(
         etree.tostring(element, encoding="unicode"),
         Text(
@@ -105,7 +106,9 @@ def _read(element: etree._Element) -> Offer | Rejected:
     )
 
 
-def _salvage(chunks: Iterator[str], already_read: int, damage: Text) -> Iterator[Offer | Rejected]:
+def _salvage(
+    chunks: Iterator[str], already_read: int, damage: Text, whole: Whole
+) -> Iterator[Offer | Rejected]:
     parser = etree.XMLParser(**_SAFE)
     any_sound, any_broken, ends_whole = already_read > 0, False, True
     held: list[Rejected] = []
@@ -124,7 +127,7 @@ def _salvage(chunks: Iterator[str], already_read: int, damage: Text) -> Iterator
             any_sound = True
             yield from held
             held.clear()
-            yield _read(element)
+            yield _read(element, Whole.ALL if whole is Whole.ALL else Whole.NONE)
     if not any_sound:
         raise BadInput.because(damage)
     yield from held

@@ -29,7 +29,7 @@ from offers.indicators import report
 from offers.indicators.context import Protection
 from offers.indicators.pricing import explained, indicators
 from portal.exact import round_half_away
-from tests.support.offers import CASES, VAT, context, energy, records
+from tests.support.offers import CASES, VAT, context, energy, records, unpriced
 
 GAS = {"market": "02"}
 BUSINESS = {"customer": "02"}
@@ -256,7 +256,11 @@ def test_a_mixed_offer_follows_the_index_only_where_it_is_variable():
     [
         (
             tag("RiferimentiPrezzoEnergia", IDX_PREZZO_ENERGIA="12", COEFFICIENTE=1.05),
-            "PUN × 1,05 − 0,0031 €/kWh",
+            "PUN × 1,1571 − 0,0031 €/kWh",  # 1.05 × 1.102
+        ),
+        (
+            tag("RiferimentiPrezzoEnergia", IDX_PREZZO_ENERGIA="12", COEFFICIENTE=1),
+            "PUN × 1,102 − 0,0031 €/kWh",
         ),
         (
             tag("RiferimentiPrezzoEnergia", IDX_PREZZO_ENERGIA="99", ALTRO="Brent"),
@@ -265,7 +269,7 @@ def test_a_mixed_offer_follows_the_index_only_where_it_is_variable():
         (
             tag("RiferimentiPrezzoEnergia", IDX_PREZZO_ENERGIA="01", COEFFICIENTE=0.5)
             + tag("RiferimentiPrezzoEnergia", IDX_PREZZO_ENERGIA="02", COEFFICIENTE=0.5),
-            "(PUN × 0,5 + TTF × 0,5) − 0,0031 €/kWh",
+            "(PUN × 0,551 + TTF × 0,5) − 0,0031 €/kWh",
         ),
     ],
 )
@@ -335,7 +339,29 @@ def test_every_missing_parameter_is_named():
     [
         ([energy(row(0.025, SMC))], GAS, "far below the market", False),
         ([energy(row(14, KWH))], {}, "far above the market", False),
-        ([energy(row(-0.1, SMC))], GAS_VARIABLE, "IC is negative", False),
+        ([energy(row(-0.1, SMC))], GAS, "IC is negative", False),
+        (
+            [energy(row(0.5, SMC)), fee(96), discount("a", 1500, ONCE, kind="01")],
+            GAS,
+            "An ICF of -1,404",
+            False,
+        ),
+        ([energy(row(0.5, SMC)), fee(12_000)], GAS, "An ICF of 12,000", False),
+        (
+            [energy(row(0.78, SMC), row(0.468, SMC, CONSUMO_DA=0, CONSUMO_A=240))],
+            GAS,
+            "above 240 Smc costs 0.78",
+            True,
+        ),
+        (
+            [
+                energy(row(0.01, KWH)),
+                tag("RiferimentiPrezzoEnergia", IDX_PREZZO_ENERGIA="12", COEFFICIENTE=1.102),
+            ],
+            {"pricing": "02"},
+            "equals 1 + λ",
+            True,
+        ),
         (
             [energy(row(0.0187, KWH, "01"), row(0.0187, KWH, "02"), row(0.187, KWH, "03"))],
             VARIABLE | {"bands": "03"},
@@ -361,6 +387,68 @@ def test_warnings(parts, options, words, plausible):
     result = priced(*parts, **options)
     assert (result.status, result.plausible) == ("ok", plausible)
     assert words in said(result)
+
+
+@pytest.mark.parametrize(
+    ("parts", "options"),
+    [
+        (
+            [energy(row(0.02, KWH)), fee(113), component("Misure", row(0.084, YEAR))],
+            BUSINESS | VARIABLE,
+        ),
+        ([energy(row(0.1, KWH)), discount("a", 0.25, KWH, limits=(0, 1000))], BUSINESS | VARIABLE),
+        ([energy(row(0.5, SMC)), discount("a", 0.5, SMC, limits=(0, 100))], GAS),
+        ([energy(row(0.5, SMC)), fee(96), discount("a", 200, ONCE, kind="01")], GAS),
+    ],
+    ids=["a small second fee", "the index less a spread", "a free first tier", "a bonus"],
+)
+def test_an_ordinary_offer_is_not_doubted(parts, options):
+    assert priced(*parts, **options).messages == []
+
+
+@pytest.mark.parametrize(
+    ("lasts", "unit", "icf"),
+    [
+        (period(DURATA=36), ONCE, 70),
+        (period(VALIDO_FINO="05/2028"), ONCE, 45),
+        (period(DURATA=12), ONCE, -30),
+        (period(DURATA=36), YEAR, -30),
+    ],
+)
+def test_a_sum_in_euro_that_outlasts_the_year_counts_in_part(lasts, unit, icf):
+    assert (
+        priced(
+            energy(row(0.5, SMC)), fee(120), discount("a", 150, unit, lasts, kind="01"), **GAS
+        ).icf
+        == icf
+    )
+
+
+@pytest.mark.parametrize(
+    ("code", "kind"), [("01", "FIXED"), ("02", "VARIABLE"), ("03", "MIXED"), ("04", "OTHER")]
+)
+def test_an_offer_without_prices_is_not_computable(code, kind):
+    (offer,) = records(unpriced(code))
+    assert (offer.pricing.name, offer.flaws) == (kind, ())
+    for each in (indicators(offer, context()), priced()):
+        assert (each.icf, "has no prices" in str(each.reason)) == (None, True)
+
+
+def test_the_gas_charges_that_are_not_published_count_as_zero():
+    on = context()
+    del on.parameters["qtint"], on.parameters["qtpsv"]
+    result = priced(energy(row(0.18, SMC)), regulated("06", "07"), on=on, **GAS)
+    assert (ics(result), said(result)) == (
+        ["0.18"],
+        "Not published, and taken as zero: qtint, qtpsv.",
+    )
+
+
+@pytest.mark.parametrize(("entries", "printed"), [(("01",), "120.000000"), (("01", "13"), None)])
+def test_under_1_02_the_scheda_prints_disp_bt_only_if_it_is_listed(entries, printed):
+    result = priced(energy(row(0.15, KWH)), fee(120), on=context("1.02"), dispatching=entries)
+    document = report.to_json(report.from_stored(report.to_stored(result)), str)
+    assert (document["icf"], document.get("icf_scheda")) == ("121.231100", printed)
 
 
 def test_gas_placet():

@@ -38,6 +38,23 @@ def xml(name, price=0.15, fee=120, vat=VAT, **options):
     return sii.offer(vat, name, energy(sii.row(price, sii.KWH)), sii.fee(fee), **options)
 
 
+def unpriced(pricing="02"):
+    """In the format of section 7.2."""
+    kind = {"TIPO_MERCATO": "02", "TIPO_OFFERTA": pricing, "TIPO_CLIENTE": "02"}
+    return sii.tag(
+        "Offerta",
+        sii.tag(
+            "IdentificativiOfferta", PIVA_UTENTE=VAT, COD_OFFERTA="099999GSVML01XX".ljust(32, "0")
+        ),
+        sii.tag("DettaglioOfferta", NOME_OFFERTA="Su misura", DESCRIZIONE="Prova", **kind),
+        sii.tag(
+            "ValiditaOfferta", DATA_INIZIO="01/07/2026_00:00:00", DATA_FINE="31/07/2026_23:59:59"
+        ),
+        sii.tag("Sconto", TIPO_SCONTO="01"),
+        sii.tag("ProdottiServiziAggiuntivi", MACROAREA="01"),
+    )
+
+
 def as_file(content):
     return BytesIO(content.encode() if isinstance(content, str) else content)
 
@@ -66,3 +83,14 @@ DOUBTFUL_PLACET = (
     "09999990014;A;01;01;1.200;0,2;0,2;0,2\n"
     "09999990014;#N/D;01;01;100;0,2;0,2;0,2\n"
 )
+
+
+WHOLE = (CASES / "whole.xml").read_text().partition("-->")[2]
+# Part of Portale Offerte's parameters of October 2026.
+OCTOBER = read_parameters((CASES / "parameters-2026-10.csv").read_bytes())
+
+
+def sound(*parts, name="Casa", **options):
+    """An offer that the SII takes, by default a household's at 120 €/year and 0.15 €/kWh."""
+    parts = parts or (sii.fee(120), energy(sii.row(0.15, sii.KWH, "01")))
+    return sii.offer(VAT, name, *parts, seller="099999", **options)
