@@ -6,6 +6,7 @@ from random import Random
 from offers.demo import sii
 from offers.demo.sii import KW, KWH, ONCE, PERCENT, SMC, component, discount, fee, period, row
 
+_SELLER = "099999"
 _UPLOAD_HEADING = (
     "COD_SERVIZIO;COD_FLUSSO;PIVA_UTENTE;PIVA_GESTORE;CP_UTENTE;TIPO_CLIENTE;TIPO_CONTRATTO;MODALITA_ATTIVAZIONE;"
     "NOME_OFFERTA;COD_OFFERTA;MODALITA_PAGAMENTO;TIPO_OFFERTA;URL_OFFERTA;TELEFONO;URL_SITO_VENDITORE;P_FIX_F;P_FIX_V;"
@@ -19,15 +20,20 @@ def placet_upload(vat_number: str, *rows: tuple[str, str, str, str], gas: bool =
         prices="PVOL" if gas else "PVOL_F1;PVOL_F2;PVOL_F3;PVOL_B_F1;PVOL_B_F23;PVOL_MONORARIA"
     )
     lines = (
-        f"TO1;{'0051' if gas else '0050'};{vat_number};{vat_number};1;{customer};01;02;{name};{name.upper().replace(' ', '')};01;{pricing};"
+        f"TO1;{'0051' if gas else '0050'};{vat_number};{vat_number};1;{customer};01;02;{name};{_placet_code(name, pricing, gas)};01;{pricing};"
         f"https://example.com/placet;800000000;https://example.com;{prices};01/01/2026;31/12/2027;;;"
         for name, customer, pricing, prices in rows
     )
     return "\n".join([heading, *lines]) + "\n"
 
 
+def _placet_code(name: str, pricing: str, gas: bool) -> str:
+    letters = f"{'G' if gas else 'E'}S{'F' if pricing == '01' else 'V'}MP"
+    return f"{_SELLER}{letters}01XX{name.upper().replace(' ', '')}"[:32].ljust(32, "0")
+
+
 def own_files(vat_number: str) -> dict[str, str]:
-    offer = partial(sii.offer, vat_number)
+    offer = partial(sii.offer, vat_number, seller=_SELLER)
     gas = partial(offer, market="02")
 
     def energy(*rows: str) -> str:
@@ -36,14 +42,14 @@ def own_files(vat_number: str) -> dict[str, str]:
     free_market = [
         offer(
             "Casa Fissa",
-            energy(row(0.142, KWH)),
+            energy(row(0.142, KWH, "01")),
             fee(108),
             discount("Benvenuto", 30, ONCE, kind="01"),
             discount("Bolletta web", 12, ONCE, kind="01", condition="01"),
         ),
         offer(
             "Casa Indice",
-            energy(row(0.018, KWH)),
+            energy(row(0.018, KWH, "01")),
             fee(120),
             discount("Fedeltà", 5.5, PERCENT),
             pricing="02",
@@ -58,14 +64,18 @@ def own_files(vat_number: str) -> dict[str, str]:
         ),
         offer(
             "Casa a Scaglioni",
-            energy(row(0.135, KWH, CONSUMO_A=2700), row(0.165, KWH, CONSUMO_DA=2701)),
+            energy(
+                row(0.135, KWH, "01", CONSUMO_A=2700),
+                row(0.165, KWH, "01", CONSUMO_DA=2701),
+                row(0.165, KWH, "01"),
+            ),
             fee(114),
         ),
         offer(
             "Casa Metà e Metà",
             energy(
-                row(0.13, KWH, None, period(DURATA=6), TIPO_PREZZO="01"),
-                row(0.02, KWH, TIPO_PREZZO="02"),
+                row(0.13, KWH, "01", period(DURATA=6), TIPO_PREZZO="01"),
+                row(0.02, KWH, "01", TIPO_PREZZO="02"),
             ),
             fee(132),
             pricing="04",
@@ -77,9 +87,14 @@ def own_files(vat_number: str) -> dict[str, str]:
             pricing="02",
             bands="91",
             index="05",
-            dispatching=("02",),
         ),
-        offer("Casa Tutto Compreso", fee(720), pricing="03"),
+        offer(
+            "Casa Tutto Compreso",
+            fee(720),
+            component("Conguaglio", row(0.28, KWH, "01"), area="02"),
+            OFFERTA_ONNICOMPRENSIVA="02",
+            CONSUMO_CANONE=2400,
+        ),
         offer(
             "Impresa Tre Fasce",
             energy(row(0.151, KWH, "01"), row(0.158, KWH, "02"), row(0.129, KWH, "03")),

@@ -2,7 +2,8 @@
 
 from xml.sax.saxutils import escape
 
-NAMESPACE = "http://www.acquirenteunico.it/schemas/SII_AU/OffertaRetail/01"
+from offers.sii.writing import NAMESPACE as NAMESPACE
+
 YEAR, KW, KWH, SMC, ONCE, PERCENT = "01", "02", "03", "04", "05", "06"
 
 
@@ -83,14 +84,14 @@ def offer(
     bands: str = "01",
     index: str | None = None,
     dispatching: tuple[str, ...] = ("14",),
+    seller: str = "",
     **details: object,
 ) -> str:
-    code = (
-        "".join(filter(str.isalnum, name.upper()))
-        .encode("ascii", "ignore")
-        .decode()[:32]
-        .ljust(32, "0")
-    )
+    """With the seller's six digits, its code is well formed."""
+    letters = ("G" if market == "02" else "E") + ("SF" if pricing in ("01", "03") else "SV")
+    start = seller and f"{seller}{letters}{'M' if bands == '01' else 'F'}L01XX"
+    own = "".join(filter(str.isalnum, name.upper())).encode("ascii", "ignore").decode()
+    code = (start + own)[:32].ljust(32, "0")
     contacts = tag(
         "Contatti",
         TELEFONO="800000000",
@@ -98,6 +99,8 @@ def offer(
         URL_OFFERTA="https://example.com/offerta",
     )
     described = {
+        "OFFERTA_SINGOLA": "SI",
+        "TIPOLOGIA_ATT_CONTR": "99",
         "NOME_OFFERTA": name,
         "DESCRIZIONE": "Offerta inventata.",
         "DURATA": 12,
@@ -128,6 +131,12 @@ def offer(
         tag("MetodoPagamento", MODALITA_PAGAMENTO="01"),
         *(electricity if market == "01" else ()),
         *parts,
+        tag(
+            "CondizioniContrattuali",
+            TIPOLOGIA_CONDIZIONE="03",
+            DESCRIZIONE="Recesso libero.",
+            LIMITANTE="02",
+        ),
     )
 
 
