@@ -1,7 +1,5 @@
-"""The parts of the form. Each turns its own fields into its part of an `Offer`."""
+"""The parts of the form that say what an offer costs. Each turns its own fields into its part of an `Offer`."""
 
-import re
-from decimal import Decimal
 from typing import Any, ClassVar
 
 from django import forms
@@ -9,8 +7,14 @@ from django.utils.translation import gettext_lazy as _
 from msgspec.structs import replace
 
 from offers import labels
-from offers.indicators import regulated
+from offers.editor.fields import PERIOD_HELP, LineForm, WordsField, choice, ticks, without
+from offers.editor.fields import LimitField as LimitField
+from offers.editor.fields import PartForm as PartForm
+from offers.editor.fields import PeriodField as PeriodField
+from offers.editor.fields import PriceField as PriceField
+from offers.indicators import bands, regulated
 from offers.indicators.offer import (
+    Component,
     Customer,
     Discount,
     DiscountKind,
@@ -18,155 +22,63 @@ from offers.indicators.offer import (
     Index,
     Market,
     Offer,
-    Period,
     Placet,
     Price,
     PriceUnit,
     Pricing,
 )
-from offers.indicators.sentence import INDEX_NAMES
-from offers.readers import fields as readers
-from portal.errors import Refused
+from offers.sii import lists
+from offers.sii.lists import LABELS
 from portal.forms import DateField
-from portal.tables.parsing import Convention, parse_number
 
-_NONE = [("", "—")]
-_PERIOD_HELP = _(
-    "Write 6 for the first six months, 11/2026 for until that month, or 12,1,2 for calendar months."
-)
-
-
-class PriceField(forms.Field):
-    """Read as in an offer file. `1.234` goes by the page's language, which the form sets."""
-
-    convention: Convention | None = None
-
-    def __init__(self, label: Any, *, required: bool = False, **kwargs: Any) -> None:
-        super().__init__(
-            label=label,
-            required=required,
-            widget=forms.TextInput({"inputmode": "decimal"}),
-            **kwargs,
-        )
-
-    def to_python(self, value: str | None) -> Decimal | None:
-        try:
-            return (
-                readers.price(str(self.label), value, lambda: self.convention)
-                if value and value.strip()
-                else None
-            )
-        except Refused as refusal:
-            raise forms.ValidationError(str(refusal)) from None
+FREE, PLACET, UNPRICED = "free", "placet", "unpriced"
+_SCHEMES = {
+    code: ", ".join(labels.PRICE_BANDS[each] for each in own) for code, own in lists.SCHEMES.items()
+} | {bands.SINGLE_RATE: _("Single rate")}
+# The SII wants a name for each entry, of at most 25 characters.
+_ENTRY_NAMES = {"09": "Mercato capacità", "10": "Mercato capacità MT", "99": "Dispacciamento"}
 
 
-class LimitField(PriceField):
-    def to_python(self, value: str | None) -> int | None:  # type: ignore[override]
-        try:
-            limit = parse_number(value, self.convention) if value and value.strip() else None
-        except Refused as refusal:
-            raise forms.ValidationError(str(refusal)) from None
-        if limit is not None and not (limit == int(limit) and 0 <= limit < 10**9):
-            raise forms.ValidationError(_("Enter a whole number that is not negative."))
-        return None if limit is None else int(limit)
+class IndexFields(PartForm):
+    index = choice(LABELS["IDX_PREZZO_ENERGIA"], lists.INDICES, blank=True)
+    coefficient = PriceField(LABELS["COEFFICIENTE"], help_text=_("It comes on top of the losses."))
+    index_band = choice(LABELS["FASCIA_PREZZO"], labels.PRICE_BANDS, blank=True)
+    index_name = WordsField(LABELS["RiferimentiPrezzoEnergia/ALTRO"])
+
+    def as_index(self) -> Index:
+        answers = self.cleaned_data
+        name = answers["index_name"] * (answers["index"] == lists.OTHER)
+        return Index(answers["index"], answers["coefficient"], answers["index_band"], name)
 
 
-class PeriodField(forms.CharField):
-    """`6` for the first six months, `11/2026` for until then, or `12,1,2` for calendar months."""
-
-    def to_python(self, value: str | None) -> Period | None:  # type: ignore[override]
-        text = "".join((value or "").split())
-        if not text:
-            return None
-        if re.fullmatch(r"[0-9]{1,2}", text):
-            return Period(first_months=int(text))
-        if match := re.fullmatch(r"(0?[1-9]|1[0-2])/([0-9]{4})", text):
-            return Period(until=(int(match[2]), int(match[1])))
-        if re.fullmatch(r"((0?[1-9]|1[0-2])(,|$))+", text):
-            return Period(
-                calendar_months=tuple(sorted({int(month) for month in text.split(",") if month}))
-            )
-        raise forms.ValidationError(_PERIOD_HELP)
-
-    def run_validators(self, value: Any) -> None:
-        """Those of a text field do not apply to a period."""
-
-    def has_changed(self, initial: Any, data: Any) -> bool:
-        return bool((data or "").strip())
+class IndexForm(IndexFields, LineForm):
+    telling = ("index",)
 
 
-def _choice(
-    label: Any, options: dict[Any, Any], *, blank: bool = False, **kwargs: Any
-) -> forms.ChoiceField:
-    choices = (_NONE if blank else []) + labels.choices(options)
-    return forms.ChoiceField(
-        label=label, choices=choices, required=not blank, initial=choices[0][0], **kwargs
+class BasicsForm(IndexFields):
+    code = forms.RegexField(
+        r"^[\w.\-]+$",
+        label=_("Offer code"),
+        max_length=32,
+        help_text=_("Type only your six digits as a seller, and the rest is made for you."),
     )
-
-
-def _ticks(label: Any, options: dict[Any, Any]) -> forms.MultipleChoiceField:
-    return forms.MultipleChoiceField(
-        label=label,
-        choices=labels.choices(options),
-        required=False,
-        widget=forms.CheckboxSelectMultiple,
-    )
-
-
-def _without(options: dict[Any, Any], *codes: str) -> dict[Any, Any]:
-    return {code: label for code, label in options.items() if code not in codes}
-
-
-class PartForm(forms.Form):
-    use_required_attribute = False  # Hidden parts and spare rows must not stop the browser.
-
-    def __init__(self, *args: Any, convention: Convention, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        for field in self.fields.values():
-            if isinstance(field, PriceField):
-                field.convention = convention
-
-
-class BasicsForm(PartForm):
-    code = forms.RegexField(r"^[\w.\-]+$", label=_("Offer code"), max_length=32)
     name = forms.CharField(label=_("Name"), max_length=255)
-    structure = _choice(_("Structure"), {"free": _("Free market"), "placet": "PLACET"})
-    market = _choice(_("Commodity"), _without(labels.MARKETS, Market.DUAL_FUEL))
-    customer = _choice(_("Customer"), labels.CUSTOMERS)
-    pricing = _choice(_("Price"), _without(labels.PRICINGS, Pricing.FLAT))
+    structure = choice(
+        _("Structure"), {FREE: _("Free market"), PLACET: "PLACET", UNPRICED: _("Without prices")}
+    )
+    market = choice(_("Commodity"), labels.MARKETS)
+    customer = choice(_("Customer"), labels.CUSTOMERS)
+    pricing = choice(_("Price"), labels.PRICINGS)
     valid_from = DateField(label=_("Valid from"), required=False)
     valid_to = DateField(label=_("Valid until"), required=False)
 
-    band_scheme = _choice(
-        _("Time bands"),
-        {
-            "01": _("Single rate"),
-            "91": "F1, F2+F3",
-            "03": "F1, F2, F3",
-            "92": "F2, F1+F3",
-            "93": "F3, F1+F2",
-            "07": "Peak, Off-peak",
-        },
-    )
-    index = _choice(
-        _("Index"), {code: INDEX_NAMES[code] for code in ("12", "14", "13", "15")}, blank=True
-    )
-    coefficient = PriceField(_("Coefficient on the index"))
-    dispatching = _ticks(
-        _("Dispatching"),
-        {
-            "14": "CdispD",
-            "01": "Cdisp",
-            "09": _("Capacity market"),
-            "02": "PD",
-            "10": _("Capacity market under tutela"),
-            "11": "RST",
-            "12": "RSTG",
-            "13": "DispBT",
-        },
-    )
+    band_scheme = choice(_("Time bands"), _SCHEMES)
+    inclusive_kind = choice(LABELS["OFFERTA_ONNICOMPRENSIVA"], lists.INCLUSIVE, blank=True)
+    included = LimitField(LABELS["CONSUMO_CANONE"])
+    dispatching = ticks(_("Dispatching"), without(lists.DISPATCHING, lists.OTHER))
     own_dispatching = PriceField(_("Own dispatching charge (€/kWh)"))
-    regulated = _ticks(_("Regulated components"), labels.REGULATED)
+    own_dispatching_name = WordsField(_("Its name"))
+    regulated = ticks(_("Regulated components"), labels.REGULATED)
 
     fee = PriceField(_("Fixed fee (€/year)"))
     alpha = PriceField(_("Spread α"))
@@ -184,9 +96,16 @@ class BasicsForm(PartForm):
         if answers.get("customer") == Customer.CONDOMINIUM and answers.get("market") != Market.GAS:
             self.add_error("customer", _("Only gas has condominium customers."))
         self._ignore_hidden_fields()
-        if answers.get("structure") == "placet":
-            if answers.get("pricing") == Pricing.MIXED:
+        structure, pricing = answers.get("structure"), answers.get("pricing")
+        if pricing == Pricing.OTHER and structure == FREE:
+            self.add_error("pricing", _("This is only for an offer without prices."))
+        if pricing == Pricing.FLAT and structure == UNPRICED:
+            self.add_error("pricing", _("An offer without prices cannot be flat."))
+        if structure == PLACET:
+            if pricing not in (Pricing.FIXED, Pricing.VARIABLE):
                 self.add_error("pricing", _("A PLACET offer is fixed or variable."))
+            if answers.get("market") == Market.DUAL_FUEL:
+                self.add_error("market", _("A PLACET offer is for one commodity."))
             for name in ("fee", *self._placet_prices()):
                 if answers.get(name) is None and name not in self.errors:
                     self.add_error(name, self.fields[name].error_messages["required"])
@@ -194,14 +113,15 @@ class BasicsForm(PartForm):
 
     def _ignore_hidden_fields(self) -> None:
         answers = self.cleaned_data
-        if answers.get("structure") == "placet":
+        if answers.get("structure") == PLACET:
             shown = {"fee", *self._placet_prices()}
         else:
             applies = {
                 "coefficient": answers.get("pricing") != Pricing.FIXED,
-                "own_dispatching": answers.get("market") != Market.GAS,
+                "own_dispatching": answers.get("market") == Market.ELECTRICITY,
+                "included": answers.get("inclusive_kind") == lists.WITH_ALLOWANCE,
             }
-            shown = {name for name in applies if applies[name]}
+            shown = {name for name in applies if applies[name] and answers.get("structure") == FREE}
         for name in self.errors.keys() - shown:
             if isinstance(self.fields[name], PriceField):
                 del self.errors[name]
@@ -238,45 +158,65 @@ class BasicsForm(PartForm):
             valid_from=answers["valid_from"],
             valid_to=answers["valid_to"],
         )
-        if answers["structure"] == "placet":
+        if answers["structure"] == PLACET:
             prices = {name: answers[name] for name in self._placet_prices()}
             alpha, single = prices.pop("alpha", None), prices.pop("single", None)
             return replace(
                 basics, placet=Placet(answers["fee"], alpha, single, tuple(prices.values()))
             )
-        entries = [Dispatching(code) for code in answers["dispatching"]]
-        if answers["own_dispatching"] is not None:
-            entries.append(Dispatching(regulated.OWN_VALUE, answers["own_dispatching"]))
+        if answers["structure"] == UNPRICED:
+            return replace(basics, is_unpriced=True)
+        is_electricity, kind = basics.market is Market.ELECTRICITY, answers["inclusive_kind"]
+        has_bands = is_electricity and basics.pricing is not Pricing.FLAT
         indexed = answers["index"] and basics.pricing is not Pricing.FIXED
-        own = regulated.OF_GAS if basics.is_gas else regulated.OF_ELECTRICITY
+        foreign = {Market.GAS: regulated.OF_ELECTRICITY, Market.ELECTRICITY: regulated.OF_GAS}
+        has_allowance = kind == lists.WITH_ALLOWANCE and answers["included"] is not None
         return replace(
             basics,
-            band_scheme="" if basics.is_gas else answers["band_scheme"],
-            dispatching=() if basics.is_gas else tuple(entries),
-            indices=(Index(answers["index"], answers["coefficient"]),) if indexed else (),
-            regulated=tuple(code for code in answers["regulated"] if code in own),
+            band_scheme=answers["band_scheme"] if has_bands else "",
+            dispatching=self._dispatching() if is_electricity else (),
+            indices=(self.as_index(),) if indexed else (),
+            regulated=tuple(
+                sorted({*answers["regulated"]}.difference(foreign.get(basics.market, ())))
+            ),
+            all_inclusive=bool(kind),
+            inclusive_kind=kind,
+            included=str(answers["included"]) if has_allowance else "",
         )
 
+    def _dispatching(self) -> tuple[Dispatching, ...]:
+        answers = self.cleaned_data
+        entries = [
+            Dispatching(code, name=_ENTRY_NAMES.get(code) or str(lists.DISPATCHING[code]))
+            for code in sorted({*answers["dispatching"]})
+        ]
+        if answers["own_dispatching"] is not None:
+            name = answers["own_dispatching_name"] or _ENTRY_NAMES[lists.OTHER]
+            entries.append(Dispatching(lists.OTHER, answers["own_dispatching"], name))
+        return tuple(entries)
 
-class RowForm(PartForm):
+
+class RowForm(LineForm):
     name = forms.CharField(label=_("Name"), max_length=255)
     value = PriceField(_("Price"), required=True)
     # Blank stands for the offer's own unit of energy, so that a row follows the commodity.
     unit = forms.ChoiceField(label=_("Unit"), required=False)
     lower = LimitField(_("Consumption from"))
     upper = LimitField(_("Consumption up to"))
-    period = PeriodField(label=_("Months"), required=False, help_text=_PERIOD_HELP)
+    period = PeriodField(label=_("Months"), required=False, help_text=PERIOD_HELP)
+    description = WordsField(_("Description, if not the name"), rows=1)
 
+    telling = ("name", "value")
     units: ClassVar[tuple[PriceUnit, ...]] = (PriceUnit.PER_YEAR, PriceUnit.PER_KW, PriceUnit.ONCE)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        choices = [("", "€/kWh, €/Smc"), *((unit.value, labels.UNITS[unit]) for unit in self.units)]
+        choices = [
+            ("", "€/kWh, €/Smc"),
+            *((unit.value, labels.UNITS[unit]) for unit in self.units),
+            (PriceUnit.PER_SMC.value, _("€/Smc, in a dual-fuel offer")),
+        ]
         self.fields["unit"] = forms.ChoiceField(label=_("Unit"), required=False, choices=choices)
-
-    def has_changed(self) -> bool:
-        """A row with no name and no price is not there, whatever its lists still show."""
-        return any(str(self[name].data or "").strip() for name in ("name", "value"))
 
     def price(self, energy: PriceUnit, **details: Any) -> Price:
         answers = self.cleaned_data
@@ -290,49 +230,52 @@ class RowForm(PartForm):
 
 
 class PriceForm(RowForm):
-    band = _choice(_("Band"), _without(labels.PRICE_BANDS, "04", "05", "06"), blank=True)
-    pricing = _choice(
-        _("Fixed or variable"), _without(labels.PRICINGS, Pricing.FLAT, Pricing.MIXED), blank=True
+    band = choice(_("Band"), labels.PRICE_BANDS, blank=True)
+    pricing = choice(
+        _("Fixed or variable"),
+        {each: labels.PRICINGS[each] for each in (Pricing.FIXED, Pricing.VARIABLE)},
+        blank=True,
     )
-    optional_green = forms.BooleanField(label=_("Optional green energy"), required=False)
+    area = choice(_("Macro-area, if not by the unit"), lists.AREAS, blank=True)
+    optional = forms.BooleanField(label=_("Optional"), required=False)
+    # Not shown: the two fields above say it.
+    optional_green = forms.BooleanField(required=False)
 
     def row(self, offer: Offer, energy: PriceUnit) -> Price:
         answers = self.cleaned_data
-        pricing = (
-            Pricing(answers["pricing"])
-            if answers["pricing"] and offer.pricing is Pricing.MIXED
-            else None
-        )
-        return self.price(energy, band=answers["band"], period=answers["period"], pricing=pricing)
+        is_told = offer.pricing is Pricing.MIXED and answers["pricing"]
+        is_by_consumption = answers["unit"] in ("", PriceUnit.PER_SMC)
+        pricing = Pricing(answers["pricing"]) if is_told and is_by_consumption else None
+        band = answers["band"] if offer.band_scheme else ""
+        return self.price(energy, band=band, period=answers["period"], pricing=pricing)
+
+    def component(self, offer: Offer, energy: PriceUnit) -> Component:
+        """Of this row alone. A price in €/kWh with no band is for each, as the SII wants it."""
+        answers, row = self.cleaned_data, self.row(offer, energy)
+        is_for_each = offer.band_scheme and row.unit is PriceUnit.PER_KWH and not row.band
+        own = lists.SCHEMES[offer.band_scheme] if is_for_each else (row.band,)
+        area = lists.GREEN if answers["optional_green"] else answers["area"]
+        kind = lists.OPTIONAL if answers["optional"] or answers["optional_green"] else ""
+        prices = tuple(replace(row, band=each) for each in own)
+        return Component(answers["name"], prices, False, answers["description"], kind, area)
 
 
 class DiscountForm(RowForm):
     units = (*RowForm.units, PriceUnit.PERCENT)
 
     value = PriceField(_("Discount"), required=True)
-    target = _choice(
+    target = ticks(
         _("Only on"),
-        {
-            "11": "F1",
-            "12": "F2",
-            "13": "F3",
-            "91": "F2+F3",
-            "92": "F1+F3",
-            "93": "F1+F2",
-            "17": "Peak",
-            "18": "Off-peak",
-            **labels.REGULATED,
-        },
-        blank=True,
+        {code: bands.name(mask) for code, mask in bands.OF_DISCOUNT.items()} | labels.REGULATED,
     )
-    terms = _ticks(
-        _("Terms"),
-        {
-            "on_tutela": _("On the tutela price"),
-            "conditional": _("On a condition"),
-            "after_first_year": _("After twelve months"),
-            "after_vat": _("After VAT"),
-        },
+    kind = choice(_("Kind, if not by the unit"), labels.DISCOUNT_KINDS, blank=True)
+    validity = choice(_("When it is given"), lists.VALIDITIES, blank=True)
+    condition = choice(_("Condition"), without(lists.CONDITIONS, lists.UNCONDITIONAL), blank=True)
+    condition_text = WordsField(_("The other condition"), rows=1)
+    after_vat = forms.BooleanField(label=_("After VAT"), required=False)
+    # Not shown: the fields above say it.
+    terms = ticks(
+        "", dict.fromkeys(["on_tutela", "conditional", "after_first_year", "after_vat"], "")
     )
 
     def discount(self, energy: PriceUnit) -> Discount:
@@ -343,15 +286,28 @@ class DiscountForm(RowForm):
             PriceUnit.ONCE: DiscountKind.FIXED,
             PriceUnit.PER_KW: DiscountKind.POWER,
         }
+        usual = by_unit.get(answers["unit"], DiscountKind.SALES)
         kind = (
             DiscountKind.ON_TUTELA
             if "on_tutela" in terms
-            else by_unit.get(answers["unit"], DiscountKind.SALES)
+            else DiscountKind(answers["kind"] or usual)
         )
+        condition = answers["condition"] or (
+            lists.OTHER if "conditional" in terms else lists.UNCONDITIONAL
+        )
+        validity = lists.LATER if "after_first_year" in terms else answers["validity"]
+        after_vat = answers["after_vat"] or "after_vat" in terms
         return Discount(
             answers["name"],
             (self.price(energy, kind=kind),),
             answers["period"],
-            (answers["target"],) if answers["target"] else (),
-            **dict.fromkeys(terms - {"on_tutela"}, True),
+            tuple(sorted({*answers["target"]})),
+            conditional=condition != lists.UNCONDITIONAL,
+            after_first_year=validity == lists.LATER,
+            after_vat=after_vat,
+            description=answers["description"],
+            condition=condition,
+            validity=validity,
+            vat=lists.AFTER_VAT if after_vat else lists.BEFORE_VAT,
+            condition_text=answers["condition_text"] * (condition == lists.OTHER),
         )

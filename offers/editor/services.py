@@ -11,7 +11,7 @@ from portal.text import Text
 
 @transaction.atomic
 def save_typed(
-    offer: Offer, typed: dict[str, list[str]], company: Company, user: User
+    offer: Offer, typed: dict[str, list[str]] | None, company: Company, user: User
 ) -> storing.Prepared:
     prepared = storing.prepare(offer, company, user, Calendar())
     prepared.version.typed = typed
