@@ -6,6 +6,7 @@ from uuid import UUID
 
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
+from django.utils import timezone
 from ninja import Field, File, Router, Schema, Status, UploadedFile
 from ninja.pagination import paginate
 
@@ -13,6 +14,7 @@ from offers import uploading
 from offers.indicators import report
 from offers.models import ReportLine, Result
 from offers.readers.files import LARGEST_FILE_MB
+from offers.sii.checks import Verdict
 from portal.api.auth import Bearer, Call
 from portal.api.schemas import JobOut, Paging, Words, answers
 from portal.companies.models import Company
@@ -32,6 +34,14 @@ class OfferOut(Schema):
     rules: str = Field(alias="basis.rules")
     invented_parameters: bool = Field(alias="basis.invented")
     indicators: dict[str, Any] = Field(description="As `perequa indicators --json` gives them.")
+    sii: dict[str, Any] | None = Field(
+        description="Why the SII would refuse it, as that command gives it. Null if it was stored without its contacts and terms."
+    )
+
+    @staticmethod
+    def resolve_sii(result: Result) -> dict[str, Any] | None:
+        offer = result.version.offer
+        return Verdict.on(offer, timezone.localdate()).to_json() if offer.details else None
 
     @staticmethod
     def resolve_indicators(result: Result) -> dict[str, Any]:
@@ -51,7 +61,7 @@ class LineOut(Schema):
 def offers(request: Call) -> QuerySet[Result]:
     """The company's current offers, with their indicators."""
     results = Result.objects.filter(is_current=True, version__company=request.auth.company)
-    return results.select_related("version", "basis").defer("version__document").order_by("version")
+    return results.select_related("version", "basis").order_by("version")
 
 
 @router.post("offers/uploads", response=answers(202, JobOut, 409))

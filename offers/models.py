@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from offers import labels
 from offers.indicators import report
-from offers.indicators.context import Context, Protection, Rules
+from offers.indicators.context import EDITION, Context, Protection, Rules
 from offers.indicators.offer import Offer
 from offers.indicators.results import Indicators
 from portal.companies.models import Company, User
@@ -18,7 +18,7 @@ from portal.jobs.models import Job
 from portal.tables.models import Publication
 from portal.text import Text
 
-_DECODER = msgspec.json.Decoder(Offer)
+decode_offer = msgspec.json.Decoder(Offer).decode
 
 
 @guarded()
@@ -31,6 +31,8 @@ class Basis(models.Model):
     stored_parameters = models.JSONField()
     publications = models.ManyToManyField(Publication, related_name="+")
     invented = models.BooleanField()
+    # Of the readings.
+    edition = models.PositiveSmallIntegerField(default=1)
 
     def __str__(self) -> str:
         return f"{self.month:%Y-%m} ({self.rules})"
@@ -40,7 +42,11 @@ class Basis(models.Model):
         return {name: Decimal(text) for name, text in self.stored_parameters.items()}
 
     def context(self, protection: Protection | None = None) -> Context:
-        return Context(self.month, Rules(self.rules), self.parameters, protection)
+        return Context(self.month, Rules(self.rules), self.parameters, protection, self.edition)
+
+    @property
+    def is_corrected_since(self) -> bool:
+        return self.edition < EDITION
 
 
 class OfferVersionQuerySet(models.QuerySet["OfferVersion"]):
@@ -62,7 +68,7 @@ class OfferVersion(models.Model):
     is_current = models.BooleanField(default=True)
     document = models.TextField()
     sha256 = models.CharField(max_length=64)
-    # The form's fields, if it was typed in, so that it can be edited there again.
+    # The form's fields, for one that was typed in before the document held all of them.
     typed = models.JSONField(null=True)
     author = models.ForeignKey(User, models.PROTECT, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
@@ -74,6 +80,8 @@ class OfferVersion(models.Model):
     is_placet = models.BooleanField()
     valid_from = models.DateField(null=True)
     valid_to = models.DateField(null=True)
+    # How many reasons the SII has to refuse it. Only an offer that is kept whole is checked.
+    objections = models.PositiveIntegerField(null=True)
 
     objects = OfferVersionQuerySet.as_manager()
 
@@ -94,7 +102,7 @@ class OfferVersion(models.Model):
 
     @cached_property
     def offer(self) -> Offer:
-        return _DECODER.decode(self.document)
+        return decode_offer(self.document)
 
 
 @guarded(except_columns=("is_current",))
@@ -128,6 +136,27 @@ class Result(models.Model):
     @cached_property
     def indicators(self) -> Indicators[Decimal]:
         return report.from_stored(self.stored)
+
+
+@guarded()
+class Forward(models.Model):
+    """A seller's own forward prices for one reference month. The latest holds, even if it is empty."""
+
+    company = models.ForeignKey(Company, models.PROTECT, related_name="+")
+    month = models.DateField()
+    stored_values = models.JSONField()
+    author = models.ForeignKey(User, models.PROTECT, related_name="+")
+    at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ("pk",)
+
+    def __str__(self) -> str:
+        return f"{self.company_id} {self.month:%Y-%m}"
+
+    @property
+    def values(self) -> dict[str, Decimal]:
+        return {name: Decimal(text) for name, text in self.stored_values.items()}
 
 
 class ReportLine(models.Model):

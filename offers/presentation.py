@@ -1,6 +1,6 @@
 """An offer and its indicators as pages show them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
@@ -9,11 +9,14 @@ from typing import Any
 from offers import labels
 from offers.indicators import bands
 from offers.indicators.context import Context
-from offers.indicators.offer import Component, Discount, Offer, Period
+from offers.indicators.offer import Component, Details, Discount, Offer, Period
 from offers.indicators.pricing import explained
 from offers.indicators.results import Indicators, Level
 from offers.indicators.wording import scope_label
-from portal.formulas.explanation import Step, explain
+from offers.sii import lists
+from offers.spend import estimate
+from offers.spend.customers import Consumer
+from portal.formulas.explanation import Origin, Step, explain
 from portal.formulas.terms import Figure
 from portal.text import Text, spell
 from portal.units import Unit
@@ -34,7 +37,8 @@ class Sheet:
 
     @property
     def icf(self) -> str:
-        return Unit.EURO_PER_YEAR.spell(self.figures.icf or 0)
+        printed = self.figures.printed_icf
+        return Unit.EURO_PER_YEAR.spell((self.figures.icf or 0) if printed is None else printed)
 
     @property
     def ip(self) -> str:
@@ -70,10 +74,7 @@ class Working:
     @cached_property
     def steps(self) -> list[Step]:
         result, origins = explained(self.offer, self.context)
-        origins = {
-            address: replace(origin, url=self.links.get(address, ""))
-            for address, origin in origins.items()
-        }
+        origins = self._linked(origins)
         scoped = [
             (result.icf, None),
             *((cost.value, scope_label(cost.scope, self.offer.is_gas)) for cost in result.costs),
@@ -91,6 +92,17 @@ class Working:
             else step
             for step, scope in steps
         ]
+
+    def of_the_spend(self, consumer: Consumer) -> Step:
+        spend, origins = estimate.explained(self.offer, self.context, consumer)
+        assert isinstance(spend.total, Figure)
+        return explain(spend.total, self._linked(origins).__getitem__)
+
+    def _linked(self, origins: dict[str, Origin]) -> dict[str, Origin]:
+        return {
+            address: replace(origin, url=self.links.get(address, ""))
+            for address, origin in origins.items()
+        }
 
 
 def _target(code: str) -> object:
@@ -137,3 +149,38 @@ def _period_words(period: Period | None) -> Text | str:
             months=" ".join(f"{month:02}" for month in period.calendar_months),
         )
     return Text("the first {count} months", count=period.first_months or 0)
+
+
+def sii_facts(offer: Offer) -> Iterator[tuple[Text, str]]:
+    """What the offer says besides its prices."""
+    details, limits = offer.details or Details(), offer.limits
+
+    def named(codes: tuple[str, ...], names: Mapping[str, Text]) -> str:
+        return ", ".join(str(names.get(each, each)) for each in codes if each)
+
+    facts = {
+        "DURATA": details.duration,
+        "GARANZIE": details.guarantees,
+        "TIPOLOGIA_ATT_CONTR": named(details.occasions, lists.OCCASIONS),
+        "MODALITA": named(details.channels, lists.CHANNELS),
+        "MODALITA_PAGAMENTO": named(details.payments, lists.PAYMENTS),
+        "TELEFONO": details.phone,
+        "URL_SITO_VENDITORE": details.site,
+        "DOMESTICO_RESIDENTE": named((limits.residents,), lists.RESIDENTS),
+        "CONSUMO_MIN": limits.least_kwh,
+        "CONSUMO_MAX": limits.most_kwh,
+        "POTENZA_MIN": limits.least_kw,
+        "POTENZA_MAX": limits.most_kw,
+        "REGIONE": named(details.regions, lists.REGIONS),
+        "PROVINCIA": ", ".join(details.provinces),
+        "COMUNE": ", ".join(details.towns),
+        "OffertaDual": ", ".join(details.joint_electricity + details.joint_gas),
+        "CondizioniContrattuali": "\n".join(
+            f"{each.other_kind or named((each.kind,), lists.CLAUSES)}: {each.description}"
+            for each in details.clauses
+        ),
+        "ProdottiServiziAggiuntivi": ", ".join(
+            each.name or named((each.area,), lists.SERVICES) for each in details.services
+        ),
+    }
+    return ((lists.LABELS[field], text) for field, text in facts.items() if text)

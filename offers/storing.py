@@ -1,7 +1,7 @@
 """Offers and their results into the database, many at a time."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -14,6 +14,7 @@ from offers.indicators.pricing import indicators
 from offers.indicators.results import Indicators
 from offers.models import Basis, OfferVersion, ReportLine, Result
 from offers.parameters.calendar import Calendar
+from offers.sii.checks import objections
 from portal import __version__
 from portal.companies.models import Company, User
 
@@ -46,13 +47,14 @@ def prepare(offer: Offer, company: Company | None, author: User, calendar: Calen
         document=document.decode(),
         sha256=hashlib.sha256(document).hexdigest(),
         author_id=author.pk,
-        name=offer.name,
+        name=offer.name[:255],
         market=offer.market,
         customer=offer.customer,
         pricing=offer.pricing,
         is_placet=offer.placet is not None,
         valid_from=offer.valid_from,
         valid_to=offer.valid_to,
+        objections=len(objections(offer)) if offer.details else None,
     )
     return Prepared(version, compute(offer, calendar.basis(offer.valid_from, offer.valid_to)))
 
@@ -115,6 +117,23 @@ def store(batch: Sequence[Prepared], company: Company | None) -> None:
     Result.objects.bulk_create(each.result for each in fresh)
     for result in Result.objects.filter(version__in=unchanged, is_current=True).only("version_id"):
         unchanged[result.version_id].result = result
+
+
+def recomputed(version: OfferVersion, calendar: Calendar) -> Result:
+    result = compute(version.offer, calendar.basis(version.valid_from, version.valid_to))
+    result.version_id = version.pk
+    return result
+
+
+@transaction.atomic
+def supersede(fresh: Mapping[int, Result]) -> None:
+    """By the id of the result that each replaces. An upload or a refresh may have been quicker."""
+    current = Result.objects.filter(pk__in=list(fresh), is_current=True)
+    locked = list(
+        current.select_for_update(no_key=True).order_by("pk").values_list("pk", flat=True)
+    )
+    current.filter(pk__in=locked).update(is_current=False)
+    Result.objects.bulk_create(fresh[pk] for pk in locked)
 
 
 def retire(version_ids: Sequence[int]) -> None:

@@ -23,21 +23,13 @@ def refresh(run: Run) -> None:
     ]
     for start in range(0, len(outdated), uploading.BATCH):
         batch = current.filter(pk__in=outdated[start : start + uploading.BATCH])
-        fresh = {}
-        for old in batch.select_related("version").defer("stored"):
-            version = old.version
-            fresh[old.pk] = storing.compute(
-                version.offer, calendar.basis(version.valid_from, version.valid_to)
-            )
-            fresh[old.pk].version_id = version.pk
+        fresh = {
+            old.pk: storing.recomputed(old.version, calendar)
+            for old in batch.select_related("version").defer("stored")
+        }
         with transaction.atomic():
             run.report(start, len(outdated))
-            # An upload or another refresh may have replaced some of them meanwhile.
-            still_current = list(
-                batch.select_for_update(no_key=True).order_by("pk").values_list("pk", flat=True)
-            )
-            current.filter(pk__in=still_current).update(is_current=False)
-            Result.objects.bulk_create(fresh[pk] for pk in still_current)
+            storing.supersede(fresh)
     with run.finishing():
         if Calendar().publications != calendar.publications:
             enqueue(REFRESH, user=None, company=None)

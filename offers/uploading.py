@@ -15,7 +15,7 @@ from offers import storing
 from offers.indicators.offer import Offer
 from offers.models import OfferVersion, ReportLine
 from offers.parameters.calendar import REFRESH, Calendar
-from offers.readers.fields import Prices, Rejected
+from offers.readers.fields import Prices, Rejected, Whole
 from offers.readers.files import Entry, read_offers
 from portal.companies import audit
 from portal.companies.models import Company, User
@@ -81,10 +81,10 @@ class Reader:
                 enqueue(REFRESH, user=None, company=None)
 
     def _entries(self) -> Iterator[tuple[int, Entry]]:
-        done, positions = 0, count()
+        done, positions, whole = 0, count(), Whole.ALL if self.job.company else Whole.NONE
         for attachment in self.job.attachments.all():
             with attachments.opened(attachment) as file:
-                for entry in read_offers(attachment.name, file, self.prices):
+                for entry in read_offers(attachment.name, file, self.prices, whole):
                     self.bytes_read = max(self.bytes_read, done + file.tell())
                     position = next(positions)
                     if self.prices.notices:

@@ -26,7 +26,6 @@ from equalization.tariffs import services as tariffs
 from equalization.tariffs.kinds import TARIFFS
 from equalization.wheeling.models import Contract
 from equalization.wheeling.parameters import ParameterWorkspace as WheelingWorkspace
-from offers.models import OfferVersion
 from offers.parameters.workspace import ParameterWorkspace
 from portal.api import tokens
 from portal.companies.models import Company
@@ -268,6 +267,12 @@ MATRIX = [
     ("offers:offer", "offer", SELLER | ANALYST, NOBODY),
     ("offers:offer", "market_offer", ANALYST, NOBODY),
     ("offers:edit", "offer", SELLER, SELLER),
+    ("offers:copy", "offer", SELLER, SELLER),
+    ("offers:forward", "offer", SELLER, SELLER),
+    ("offers:recompute", "offer", NOBODY, SELLER | ANALYST),
+    ("offers:sheet", "business_offer", SELLER | ANALYST, NOBODY),
+    ("offers:sii-file", "offer", SELLER | ANALYST, NOBODY),
+    ("offers:sii-file", "market_offer", NOBODY, NOBODY),
     ("offers:result", "offer offer_result", SELLER | ANALYST, NOBODY),
     ("offers:result", "offer market_result", NOBODY, NOBODY),
     ("grids:list", "", DISTRIBUTORS | ANALYST, DISTRIBUTORS),
@@ -376,7 +381,7 @@ def objects(world):
     files = {"one.xml": offers.xml("Uno")}
     own, market = offers.upload(world, files), offers.upload(world, files, as_market=True)
     own_result, market_result = (job.offer_lines.get().result for job in (own, market))
-    OfferVersion.objects.update(typed={})
+    business = offers.upload(world, {"two.xml": offers.xml("Impresa", customer="02")})
 
     world.publish_advance_data(cases.load("2022-advances"))
     advances = world.book_advances(2022)
@@ -476,6 +481,7 @@ def objects(world):
         parameter_upload=applied_file(parameter_draft).pk,
         offer_upload=own.pk,
         market_upload=market.pk,
+        business_offer=business.offer_lines.get().result.version_id,
         offer=own_result.version_id,
         offer_result=own_result.pk,
         market_offer=market_result.version_id,

@@ -274,6 +274,10 @@ def forms(world, ids):
     )
     yield "offers:new", "seller", [], typed_offer(world, save="")
     yield "offers:edit", "seller", [ids.offer], typed_offer(world, save="")
+    yield "offers:copy", "seller", [ids.offer], typed_offer(world, save="")
+    yield "offers:forward", "seller", [ids.offer], {"forward_pun_f0": "0.1"}
+    offers.publish_parameters(world, {"cdispd": "0.02"}, date(2021, 1, 1))
+    yield "offers:recompute", "seller", [ids.offer], {}
     yield "offer-parameters:index", "analyst", [], {"valid_from": "2031-01-01"}
     network = file("a.json", grids.as_bytes(grids.two_nodes()))
     yield "grids:list", "clerk", [], {"networks": network, "company": company.pk}

@@ -11,7 +11,7 @@ from decimal import Decimal
 from django.db import transaction
 from django.utils import timezone
 
-from offers.indicators.context import Rules
+from offers.indicators.context import EDITION, Rules
 from offers.indicators.parameters import PARAMETERS
 from offers.models import Basis
 from portal.exact import exact_text
@@ -55,11 +55,12 @@ class Calendar:
         """Not saved: for a preview."""
         day = reference_day(valid_from, valid_to, self.today)
         sources = set(self.sources_on(day).values())
-        identity = f"{day:%Y-%m} {sorted(publication.pk for publication in sources)}"
+        identity = f"{day:%Y-%m} {sorted(publication.pk for publication in sources)} {EDITION}"
         return Basis(
             fingerprint=hashlib.sha256(identity.encode()).hexdigest(),
             month=day.replace(day=1),
             rules=Rules.on(day),
+            edition=EDITION,
             stored_parameters={
                 name: exact_text(value) for name, value in self.values_on(day).items()
             },
@@ -72,7 +73,7 @@ class Calendar:
             draft = self.draft_basis(valid_from, valid_to)
             fields = {
                 name: getattr(draft, name)
-                for name in ("month", "rules", "stored_parameters", "invented")
+                for name in ("month", "rules", "edition", "stored_parameters", "invented")
             }
             with transaction.atomic():
                 self._bases[day], is_new = Basis.objects.get_or_create(

@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext_lazy as _
 
-from offers.indicators.parameters import PARAMETERS
+from offers.indicators.parameters import FORWARDS, PARAMETERS
 from offers.parameters.calendar import REFRESH, Calendar
 from offers.parameters.workspace import ParameterWorkspace
 from offers.readers.parameter_csv import date_in_name
@@ -16,6 +16,9 @@ from portal.jobs.models import Job
 from portal.tables import uploads
 from portal.tables.forms import UploadForm
 from portal.views import RoleView
+
+# A band's forward is optional.
+_NEEDED = PARAMETERS.cells.keys() - set(FORWARDS.values()) | {FORWARDS["F0"]}
 
 
 class NewSetForm(UploadForm):
@@ -71,7 +74,7 @@ class IndexView(RoleView):
         context = {
             "form": form,
             "sets": [ParameterWorkspace(version, self.user) for version in latest.values()],
-            "lacking": sorted(PARAMETERS.cells.keys() - calendar.sources_on(calendar.today).keys()),
+            "lacking": sorted(_NEEDED - calendar.sources_on(calendar.today).keys()),
             "job": Job.objects.filter(kind=REFRESH).order_by("created_at").last(),
         }
         return render(self.request, "offers/parameters.html", context)

@@ -73,9 +73,8 @@ class ParameterWorkspace(PublishedWorkspace):
         message = Text(
             "This is far above the usual size. Values are in euro, not cents, and λ is a fraction such as 0.1."
         )
-        per_unit = (
-            name for name in values if PARAMETERS.cells[name].column.unit is not Unit.EURO_PER_YEAR
-        )
+        small = (Unit.EURO_PER_KWH, Unit.EURO_PER_SMC, Unit.RATIO)
+        per_unit = (name for name in values if PARAMETERS.cells[name].column.unit in small)
         return [
             warning("parameter_too_large", [name], message)
             for name in per_unit

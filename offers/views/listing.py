@@ -52,7 +52,7 @@ class OfferTable(tables.Table):  # type: ignore[misc]
         verbose_name="IC", template_name="offers/cells/ic.html", attrs={"cell": {"class": "number"}}
     )
     status = tables.TemplateColumn(
-        verbose_name=_("State"), template_name="offers/cells/status.html"
+        verbose_name=_("State"), template_name="offers/cells/standing.html"
     )
 
     class Meta:
@@ -86,7 +86,11 @@ class OfferFilter(django_filters.FilterSet):  # type: ignore[misc]
     pricing = _choice("version__pricing", _("Price"), labels.PRICINGS)
     status = django_filters.ChoiceFilter(
         label=_("State"),
-        choices=[*labels.choices(labels.STATUSES), ("implausible", _("Implausible"))],
+        choices=[
+            *labels.choices(labels.STATUSES),
+            ("implausible", _("Implausible")),
+            ("refused", _("The SII would refuse it")),
+        ],
         empty_label=_("All"),
         method="in_state",
     )
@@ -109,11 +113,8 @@ class OfferFilter(django_filters.FilterSet):  # type: ignore[misc]
         return results.filter(version__company__isnull=source == "market")
 
     def in_state(self, results: QuerySet[Result], name: str, state: str) -> QuerySet[Result]:
-        return (
-            results.filter(plausible=False)
-            if state == "implausible"
-            else results.filter(status=state)
-        )
+        others = {"implausible": Q(plausible=False), "refused": Q(version__objections__gt=0)}
+        return results.filter(others.get(state) or Q(status=state))
 
 
 class ListView(ListingView):

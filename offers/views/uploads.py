@@ -97,6 +97,9 @@ class ReportFilter(django_filters.FilterSet):  # type: ignore[misc]
         choices=labels.choices(labels.STATUSES),
         empty_label=_("All"),
     )
+    refused = django_filters.NumberFilter(
+        "result__version__objections", lookup_expr="gte", widget=forms.HiddenInput
+    )
 
 
 class ReportView(ListingView):
@@ -123,6 +126,7 @@ class ReportView(ListingView):
                 (outcome, counts[outcome]) for outcome in ReportLine.Outcome if outcome in counts
             ],
             "not_computable": lines.filter(result__status=Status.NOT_COMPUTABLE).count(),
+            "refused": lines.filter(result__version__objections__gt=0).count(),
             "invented": lines.filter(result__basis__invented=True).exists(),
         }
         return dict(super().get_context_data(**context, **kwargs))

@@ -306,7 +306,7 @@ def test_a_typed_offer_is_previewed_saved_and_edited(world, seller):
 
     seller.post("/offers/new/", typed(world, save=""))
     first = OfferVersion.objects.get()
-    assert field_value(seller.get(f"/offers/{first.pk}/edit/"), "prices-2-value") == "1.200"
+    assert field_value(seller.get(f"/offers/{first.pk}/edit/"), "prices-2-value") == "1200"
     assert "already have an offer with this code" in text_of(
         seller.post("/offers/new/", typed(world, save="", name="Altra"))
     )
