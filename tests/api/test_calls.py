@@ -154,6 +154,7 @@ def test_a_seller_uploads_and_reads_the_indicators(world, api):
     assert [line["outcome"] for line in lines] == ["new", "unreadable"]
     (offer,) = caller.get("offers").json()["items"]
     assert (offer, offer["name"], offer["indicators"]["status"]) == (lines[0]["offer"], "Uno", "ok")
+    assert [each["code"] for each in offer["sii"]["errors"]][:1] == ["569"]
     assert api(world.rival).get("offers").json()["count"] == 0
 
 

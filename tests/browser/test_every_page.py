@@ -74,6 +74,8 @@ MUST_REACH = {
         "offers:list",
         "offers:offer",
         "offers:new",
+        "offers:edit",
+        "offers:copy",
         "offers:upload",
         "offers:report",
         "offer-parameters:section",

@@ -18,9 +18,21 @@ def test_a_seller_types_an_offer_and_watches_its_indicators(visit):
     page.select_option("[name=discounts-0-unit]", "%")
     expect(page.locator("#preview")).to_contain_text("0.45 €/Smc")
     page.fill("[name=name]", "Gas a mano")
-    page.fill("[name=code]", "GASMANO")
+    expect(page.locator("#preview")).to_contain_text("Error 582")
+    page.fill("[name=description]", "Un'offerta di prova.")
+    page.get_by_label("The offer's web page").fill("example.com/gas")
+    expect(page.locator("#preview")).to_contain_text("It passes every check")
     page.get_by_role("button", name="Save the offer").click()
     expect(page.get_by_role("img", name="ICF against IC")).to_be_visible()
+
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.get_by_role("button", name="Copy the text").click()
+    assert "0,45 €/Smc" in page.evaluate("navigator.clipboard.readText()")
+    page.get_by_role("link", name="Copy for next month").click()
+    page.get_by_role("button", name="Save the offer").click()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="File for the SII").click()
+    assert "_INSERIMENTO_GASAMANO" in download.value.suggested_filename
 
 
 def test_a_seller_uploads_and_the_report_appears_by_itself(visit):

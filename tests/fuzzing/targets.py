@@ -3,6 +3,7 @@
 import json
 import zipfile
 from contextlib import suppress
+from decimal import Decimal
 from functools import cache
 from io import BytesIO
 
@@ -20,7 +21,10 @@ from equalization.rules.wheeling import replay
 from offers.indicators import report
 from offers.indicators.offer import Offer
 from offers.indicators.pricing import indicators
+from offers.printing import Printed
 from offers.readers.files import read_offers
+from offers.sii.checks import objections
+from offers.sii.writing import file_name, file_of
 from portal.curves.bands import BandCalendar
 from portal.curves.hourly import read_hours
 from portal.curves.reading import open_curves
@@ -80,6 +84,11 @@ def offer(content):
             storable(record.name, record.code, record.vat_number)
             for rules in ("1.02", "2.0"):
                 report.to_stored(indicators(record, offers.context(rules)))
+            storable(*(each.text for each in objections(record)), file_name(record))
+            assert file_of(record)
+            context = offers.context(**offers.OCTOBER, forward_pun_f0=Decimal("0.1"))
+            printed = Printed(record, context, indicators(record, context), False)
+            storable(printed.estimate.reason or "", printed.is_complete and printed.as_text())
         else:
             storable(record.reason)
 
@@ -141,7 +150,13 @@ def _zipped(content):
 def _offers():
     each = (offers.CASES / "named.xml").read_bytes().split(b"<offerta>")[1:]
     whole = [b"<offerta>" + text.split(b"</offerta>")[0] + b"</offerta>" for text in each]
-    return [*whole, _zipped(offers.xml("Uno")), (offers.CASES / "placet.csv").read_bytes()]
+    return [
+        *whole,
+        offers.WHOLE.encode(),
+        offers.unpriced().encode(),
+        _zipped(offers.xml("Uno")),
+        (offers.CASES / "placet.csv").read_bytes(),
+    ]
 
 
 _HOURS = ";".join(f"{hour:02}:00" for hour in range(24))

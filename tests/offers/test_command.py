@@ -4,11 +4,12 @@ from io import StringIO
 import pytest
 from django.core.management import CommandError, call_command
 
+from offers.demo import sii
 from offers.readers.fields import Prices
 from offers.readers.parameter_csv import read_parameters
 from portal.errors import BadInput
 from portal.tables.parsing import Convention
-from tests.support.offers import CASES, DOUBTFUL_PLACET, public_data, xml
+from tests.support.offers import CASES, DOUBTFUL_PLACET, public_data, sound, xml
 
 PARAMETERS = ["--parameters", CASES / "parameters.csv"]
 
@@ -98,3 +99,13 @@ def test_the_parameter_file_names_a_doubtful_value_and_a_lost_name():
     assert read_parameters(b"msd;1.200", Prices(Convention.ITALIAN))["msd"] == 1200
     with pytest.raises(BadInput, match="line 2, column 1: “#N/D”"):
         read_parameters(b"msd;1\n#N/D;2")
+
+
+def test_a_file_for_the_sii_is_checked_and_a_list_is_not(tmp_path):
+    offer = sound(dispatching=("01",))
+    (tmp_path / "one.xml").write_text(offer)
+    (tmp_path / "list.xml").write_text(sii.listing([offer]))
+    options = [*PARAMETERS, "--date=2026-06-01"]
+    assert "The SII refuses it, with error 583" in run(tmp_path / "one.xml", *options)
+    one, listed = offers(tmp_path / "one.xml", tmp_path / "list.xml", *options)
+    assert ([each["code"] for each in one["sii"]["errors"]], "sii" in listed) == (["583"], False)

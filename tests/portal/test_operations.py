@@ -14,6 +14,8 @@ from django.db import IntegrityError, connection, transaction
 from django.test import Client
 
 from equalization.payments import settling
+from offers import forwards
+from offers.models import Basis
 from portal import guards
 from tests.support import bank, cases, losses, offers
 from tests.support.programs import ROOT
@@ -30,6 +32,7 @@ def records(world):
     losses.run(world)
     offers.publish_parameters(world)
     offers.upload(world, {"one.xml": offers.xml("Uno")})
+    forwards.enter(world.seller_company, Basis.objects.get(), {}, world.seller)
     bank.open_accounts(world)
     settling.offset(bank.seen(owed := bank.charge(world, 9), bank.charge(world, -4)), world.analyst)
     bank.apply(world, bank.camt(*bank.executed(bank.order(world, owed).file)))
@@ -68,6 +71,7 @@ def test_the_database_refuses_to_change_or_delete_a_record(records):
         "offers_offerversion": "document = ''",
         "offers_result": "stored = '{}'",
         "offers_basis": "rules = 'x'",
+        "offers_forward": "stored_values = '[]'",
     }
     statements = [
         "UPDATE tables_version SET frozen_at = NULL",
@@ -181,6 +185,7 @@ from equalization.grids.models import Study
 from equalization.wheeling.models import Document
 from equalization.ledger.models import Entry
 from equalization.settlement.models import Result
+from offers.models import OfferVersion
 from tests.support.world import PASSWORD, run_jobs
 run_jobs()
 client = Client(headers={"host": "localhost"})
@@ -188,7 +193,9 @@ client.post("/login/", {"username": "analyst", "password": PASSWORD})
 results = Result.objects.filter(submission__isnull=False)
 others = [f"/wheeling/{each.contract_id}/documents/{each.pk}/" for each in Document.objects.all()]
 others += [f"/grids/{each.pk}/" for each in Study.objects.all()] + ["/offers/", "/audit/"]
+offer = f"/offers/{OfferVersion.objects.get().pk}/"
 print(json.dumps({
+    "offer": [client.get(offer).text, client.post(offer + "recompute/", follow=True).text],
     "pages": [client.get(f"/declarations/{each.version_id}/result/").status_code for each in results],
     "others": [client.get(url).status_code for url in others],
     "ledger": [f"{each.kind} {each.mechanism} {each.amount}" for each in Entry.objects.filter(year=2024)],
@@ -212,6 +219,7 @@ def test_a_stored_database_opens_whole_through_all_later_migrations(stored, tmp_
     found = json.loads(manage(tmp_path, "shell", "--no-imports", "-c", READ_BACK).stdout)
     assert found["pages"][:4] == [200] * 4  # The last was still waiting for its job.
     assert set(found["others"]) == {200}
+    assert ["/recompute/" in page for page in found["offer"]] == [True, False]
     # The case `2024-one-class`, then ten more points at 120.00 allowed less 21.50 billed.
     assert found["ledger"][:5] == [
         "advance PD 20000.00",
