@@ -113,7 +113,13 @@ DETAILS = st.builds(
     clauses=some(st.builds(o.Clause, one_of(lists.CLAUSES), WORDS, one_of(["01", "02"]), WORDS)),
     services=some(st.builds(o.Service, WORDS, WORDS, one_of(lists.SERVICES), WORDS)),
     **CONTACTS,
-).map(lambda each: replace(each, other_payment=each.other_payment * ("99" in each.payments)))
+).map(
+    lambda each: replace(
+        each,
+        other_payment=each.other_payment * ("99" in each.payments),
+        other_channel=each.other_channel * ("99" in each.channels),
+    )
+)
 BASICS = {
     "vat_number": st.just(VAT),
     "code": st.just(CODE),
