@@ -8,7 +8,8 @@ from django.core.management.base import CommandError, CommandParser
 
 from offers.indicators.context import Context
 from offers.indicators.offer import Offer
-from offers.management.base import OfferCommand
+from offers.management.commands import indicators
+from offers.readers.fields import Whole
 from offers.spend.customers import MOST_KW, MOST_KWH, TYPICAL, Consumer
 from offers.spend.estimate import estimate
 from portal.text import Text
@@ -32,8 +33,9 @@ def kilowatts(text: str) -> Decimal:
     return kw
 
 
-class Command(OfferCommand):
+class Command(indicators.Command):
     help = "Estimate the annual spend of the electricity offers in XML, ZIP or CSV files. It needs no database."
+    whole = Whole.NONE
     consumers: tuple[Consumer, ...] = TYPICAL
 
     def add_arguments(self, parser: CommandParser) -> None:
