@@ -9,7 +9,7 @@ from decimal import Decimal
 from equalization.rules.wheeling.contract import Contract
 from equalization.rules.wheeling.metering import Meter, hours_of
 from equalization.rules.wheeling.month import STATEMENT, Carried, month_case
-from equalization.rules.wheeling.parameters import BANDS, EXCHANGE, PARAMETERS, bands_between
+from equalization.rules.wheeling.parameters import BANDS, EXCHANGE, PARAMETERS, RATES, bands_between
 from equalization.rules.wheeling.reconciliation import Reconciliation, add_up, reconcile
 from equalization.rules.wheeling.statement import Statement, charge
 from equalization.rules.wheeling.year import WHEELING, YearCase, line_of
@@ -41,21 +41,33 @@ class Held:
 
 def hours_by_band(year: int, parameters: Values) -> Mapping[str, int]:
     """For the "half of the year's hours" of 8.2. Without a whole calendar the bands weigh the same."""
+    return sum(map(Counter, possible_hours(year, parameters)), Counter())
+
+
+def possible_hours(year: int, parameters: Values) -> list[Mapping[str, int]]:
+    """The year's hours by band. Without a whole calendar, each of the extremes that it may come to."""
     try:
-        return Counter(bands_between(date(year, 1, 1), date(year + 1, 1, 1), parameters))
+        return [Counter(bands_between(date(year, 1, 1), date(year + 1, 1, 1), parameters))]
     except Refused:
-        return dict.fromkeys(BANDS, 1)
+        return [Counter([band]) for band in BANDS]
 
 
 def bill(
-    contract: Contract, year: int, parameters: Values, readings: Readings, *, invented: bool = False
+    contract: Contract,
+    year: int,
+    parameters: Values,
+    readings: Readings,
+    *,
+    invented: bool = False,
+    rates: Mapping[int, Values] | None = None,
 ) -> Iterator[Billed | Held]:
+    """`rates` has the power rates of each month for which they are not those of `parameters`."""
     billing = _Billing(contract, year, parameters, invented)
     months = [date(year, number, 1) for number in range(1, 13)]
     for pair in zip(months[::2], months[1::2], strict=True):
         if in_force := [month for month in pair if contract.days_in(month)]:
             for month in in_force:
-                yield billing.statement(month, readings(month))
+                yield billing.statement(month, readings(month), (rates or {}).get(month.month))
             yield billing.reconciliation(pair[1].month)
 
 
@@ -76,32 +88,46 @@ class _Billing:
             parameters,
             invented,
         )
-        self.hours_by_band = hours_by_band(year, parameters)
+        self.possible_hours = possible_hours(year, parameters)
         self.carried: dict[str, Carried] = {}
         # The points whose cap depends on a month that could not be charged.
         self.cap_unknown: set[str] = set()
         self.lacks_hours = False
         self.sums, self.lines = add_up([]), list[bytes]()
 
-    def _in_start_up(self, month: date) -> set[str]:
-        return {
-            point.code
-            for point in self.contract.metered_in(month)
-            for period in point.start_ups(self.hours_by_band)
-            if period.first < add_months(month, 1) and period.end > month
-        }
+    def _in_start_up(self, month: date) -> list[set[str]]:
+        """The codes of those points, for each calendar that is possible."""
+        return [
+            {
+                point.code
+                for point in self.contract.metered_in(month)
+                for period in point.start_ups(hours)
+                if period.first < add_months(month, 1) and period.end > month
+            }
+            for hours in self.possible_hours
+        ]
 
     def statement(
-        self, month: date, readings: Mapping[str, Mapping[int, Decimal]]
+        self, month: date, readings: Mapping[str, Mapping[int, Decimal]], rates: Values | None
     ) -> Billed | Held:
-        in_start_up, case = self._in_start_up(month), None
+        possible, case, parameters = self._in_start_up(month), None, self.parameters
+        in_start_up = set[str]().union(*possible)
+        if rates is not None:
+            parameters = {
+                address: value
+                for address, value in parameters.items()
+                if address not in RATES.cells
+            }
+            parameters |= {
+                address: value for address, value in rates.items() if address in RATES.cells
+            }
         try:
             case = month_case(
                 self.contract,
                 month,
-                self.parameters,
+                parameters,
                 readings,
-                hours_by_band=self.hours_by_band,
+                hours_by_band=self.possible_hours[0],
                 carried=self.carried,
                 invented=self.invented,
             )
@@ -110,6 +136,13 @@ class _Billing:
             add_up(hours, self.sums)
             self.lines += map(line_of, hours)
             statement = charge(case, meters)
+            if undecided := in_start_up - set.intersection(*possible):
+                raise Refused(
+                    Text(
+                        "The start-up of {point} depends on the whole year's band calendar, which the Cassa has yet to publish.",
+                        point=min(undecided),
+                    )
+                )
             if in_start_up & self.cap_unknown:
                 raise Refused(Text("The start-up cap needs the year's earlier months."))
         except (BadInput, Refused) as error:

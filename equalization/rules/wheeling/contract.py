@@ -1,21 +1,22 @@
-"""A contract through time: which commitment holds when (10), start-up (8.1-8.3, 17.3) and outages (7)."""
+"""A contract through time: which commitment holds when (10), who shares its points (9), and outages (7)."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 from enum import StrEnum
-from typing import NamedTuple
 
 from equalization.rules.wheeling.parameters import BANDS, REDELIVERY
+from equalization.rules.wheeling.start_ups import QUALIFYING_RISE as QUALIFYING_RISE
+from equalization.rules.wheeling.start_ups import START_UP_MONTHS as START_UP_MONTHS
+from equalization.rules.wheeling.start_ups import History
+from equalization.rules.wheeling.start_ups import StartUp as StartUp
 from portal.curves.bands import add_months
 
 Power = Mapping[str, Decimal]  # kW, by band.
 
 NO_POWER: Power = dict.fromkeys(BANDS, Decimal(0))
 EMERGENCY = "emergency"
-START_UP_MONTHS = 12
-QUALIFYING_RISE = Decimal("1.25")
 SHORTEST_OUTAGE = timedelta(minutes=3)
 
 
@@ -64,22 +65,29 @@ def counting(outages: Sequence[Outage]) -> list[Outage]:
 
 @dataclass(frozen=True)
 class Sharing:
-    """The other contracts at a point."""
+    """The other contracts at a point, as its operator typed them."""
 
     wheeling_contracts: int = 0
     wheeling_kw: Decimal = Decimal(0)
-    # None if there is no contract of another kind (9.4).
+    # None or 0 if there is no contract of another kind (9.4).
     other_kind_kw: Decimal | None = None
+    # The bands in which each of the two differs.
+    wheeling_bands: Power = field(default_factory=dict)
+    other_kind_bands: Power = field(default_factory=dict)
 
+    @property
+    def wheeling(self) -> Power:
+        return {**dict.fromkeys(BANDS, self.wheeling_kw), **self.wheeling_bands}
 
-class StartUp(NamedTuple):
-    first: date
-    end: date  # The day after its last.
-    paragraph: str
+    @property
+    def other_kind(self) -> Power:
+        return {**dict.fromkeys(BANDS, self.other_kind_kw or Decimal(0)), **self.other_kind_bands}
 
 
 @dataclass(frozen=True)
 class Point:
+    """A metering point, as one contract has it."""
+
     code: str
     kind: str
     # Both by the day from which they hold, in order. Within a month, the last one holds for all of it.
@@ -95,6 +103,32 @@ class Point:
     earlier_kw: Decimal | None = None
     meter_compliant_from: date | None = None
     outages: Sequence[Outage] = ()
+    # The contract's last day.
+    ends: date | None = None
+    # The same point in the operator's other contracts: earlier, later or beside this one.
+    elsewhere: Sequence["Point"] = ()
+    # Under a contract that is not recorded.
+    first_wheeled_on: date | None = None
+    # Blank if it is the contract's own operator (6.14).
+    network_operator: str = ""
+    # kWh by band, for the months without an hourly meter (17.2).
+    band_readings: Mapping[date, Mapping[str, Decimal]] = field(default_factory=dict)
+
+    @property
+    def history(self) -> tuple["Point", ...]:
+        return (self, *self.elsewhere)
+
+    @property
+    def metered_from(self) -> date | None:
+        return next(filter(None, (each.meter_compliant_from for each in self.history)), None)
+
+    @property
+    def all_outages(self) -> list[Outage]:
+        """One that two contracts record counts once."""
+        return list(dict.fromkeys(outage for each in self.history for outage in each.outages))
+
+    def read_by_band(self, month: date) -> Mapping[str, Decimal] | None:
+        return next(filter(None, (each.band_readings.get(month) for each in self.history)), None)
 
     def committed(self, month: date) -> Power:
         held = [power for day, power in self.commitments if day.replace(day=1) <= month]
@@ -112,57 +146,38 @@ class Point:
     def joins(self) -> date | None:
         return next((day for day, power in self.commitments if any(power.values())), None)
 
+    def days_in(self, month: date) -> tuple[date, date] | None:
+        """With committed power: the first day, and the day after the last."""
+        return (
+            _days_in(month, self.joins, self.ends) if self.joins and self.is_active(month) else None
+        )
+
+    def other_kind(self, month: date) -> Power:
+        """By this contract's own entries, or else by the latest of another's."""
+        for entries in (
+            self.sharings,
+            [each for other in self.elsewhere for each in other.sharings],
+        ):
+            if held := [each for each in entries if each[0].replace(day=1) <= month]:
+                return max(reversed(held), key=lambda each: each[0])[1].other_kind
+        return NO_POWER
+
+    def beside(self, month: date) -> list["Point"]:
+        """The other wheeling contracts that are recorded. None counts if more than those were typed."""
+        known = [each for each in self.elsewhere if each.days_in(month)]
+        return known if len(known) >= self.sharing(month).wheeling_contracts else []
+
     def start_ups(self, hours_by_band: Mapping[str, int]) -> list[StartUp]:
         if self.kind != REDELIVERY or self.joins is None:
             return []
-        periods = self._after_rises(self.joins, hours_by_band)
-        if self.is_first_contract:
-            periods.insert(0, StartUp(self.joins, add_months(self.joins, START_UP_MONTHS), "8.1"))
-        if installed := self.meter_compliant_from:
-            extended = add_months(installed, START_UP_MONTHS)
-            periods = [
-                StartUp(each.first, extended, f"{each.paragraph}, 17.3")
-                if each.first <= installed and each.end < extended and "8.3" not in each.paragraph
-                else each
-                for each in periods
-            ]
-        return periods
+        return History(self.history).start_ups(hours_by_band)
 
-    def _by_any_title(self, month: date) -> Power | None:
-        """None where it is not known."""
-        if self.joins and month < self.joins.replace(day=1):
-            return None if self.earlier_kw is None else dict.fromkeys(BANDS, self.earlier_kw)
-        sharing = self.sharing(month)
-        others = sharing.wheeling_kw + (sharing.other_kind_kw or 0)
-        return {band: own + others for band, own in self.committed(month).items()}
 
-    def _after_rises(self, joins: date, hours_by_band: Mapping[str, int]) -> list[StartUp]:
-        def has_risen(month: date, before: Power) -> bool:
-            now = self._by_any_title(month) or NO_POWER
-            risen = [
-                band
-                for band in BANDS
-                if now[band] > 0 and now[band] >= before[band] * QUALIFYING_RISE
-            ]
-            return 2 * sum(hours_by_band[band] for band in risen) >= sum(hours_by_band.values())
-
-        periods, barred_until = [], date.min
-        changes = {day.replace(day=1) for day, _ in (*self.commitments, *self.sharings)}
-        for month in sorted(day for day in changes if day >= joins.replace(day=1)):
-            earlier = (self._by_any_title(add_months(month, -back)) for back in range(1, 13))
-            if not (known := [power for power in earlier if power is not None]):
-                continue
-            before = {band: max(power[band] for power in known) for band in BANDS}
-            if not has_risen(month, before):
-                continue
-            months = [add_months(month, count) for count in range(START_UP_MONTHS + 1)]
-            end = next((each for each in months if not has_risen(each, before)), months[-1])
-            first = max(month, joins, barred_until)
-            if first < end:
-                periods.append(StartUp(first, end, "8.2" if end == months[-1] else "8.2, 8.3"))
-            if end < months[-1]:
-                barred_until = months[-1]
-        return periods
+def _days_in(month: date, starts: date, ends: date | None) -> tuple[date, date] | None:
+    first, end = max(month, starts), add_months(month, 1)
+    if ends:
+        end = min(end, ends + timedelta(1))
+    return (first, end) if first < end else None
 
 
 @dataclass(frozen=True)
@@ -184,16 +199,21 @@ class Contract:
     paths: Sequence[Path] = ()
     operator: str = ""
     applicant: str = ""
+    # The emergency points that other contracts have at this one's points.
+    borrowed: Sequence[Point] = ()
 
     def days_in(self, month: date) -> tuple[date, date] | None:
         """The first day, and the day after the last."""
-        first, end = max(month, self.starts), add_months(month, 1)
-        if self.ends:
-            end = min(end, self.ends + timedelta(1))
-        return (first, end) if first < end else None
+        return _days_in(month, self.starts, self.ends)
 
     def metered_in(self, month: date) -> list[Point]:
         """The points that need a reading for every hour."""
         return [
             point for point in self.points if point.kind != EMERGENCY and point.is_active(month)
         ]
+
+    def emergency_points(self, main: Point, month: date) -> list[Point]:
+        """Another contract's count while it shares the main point, and bring it no power."""
+        own = [each for each in self.points if each.kind == EMERGENCY]
+        others = self.borrowed if any(each.days_in(month) for each in main.elsewhere) else ()
+        return [each for each in (*own, *others) if each.main_point == main.code]

@@ -9,8 +9,9 @@ from typing import Annotated, Literal, Self
 import msgspec
 from msgspec import Meta, Struct
 
-from equalization.rules.wheeling.contract import EMERGENCY, Contract, Path, Point, counting
+from equalization.rules.wheeling.contract import Contract, Path, Point, counting
 from equalization.rules.wheeling.parameters import BANDS, RATES, YEARS, bands_between
+from equalization.rules.wheeling.unmetered import lacks_hours, spread_by_band
 from portal.curves.bands import hour_number, hour_start
 from portal.errors import BadInput, Refused, excerpt
 from portal.exact import exact_text
@@ -36,8 +37,16 @@ class Cut(Struct, forbid_unknown_fields=True):
     kw: Decimal | None
 
 
-class Site(Struct, forbid_unknown_fields=True):
-    """A point in one month."""
+class Other(Struct, forbid_unknown_fields=True):
+    """Other wheeling contracts' power at a point, from one position in the month's hours up to another."""
+
+    first: int
+    end: int
+    kw: dict[Band, Decimal]
+
+
+class Site(Struct, forbid_unknown_fields=True, omit_defaults=True):
+    """A point in one month. A new field needs a default under which stored cases replay as they were."""
 
     code: str
     name: str
@@ -56,6 +65,14 @@ class Site(Struct, forbid_unknown_fields=True):
     readings: list[Decimal]
     # Of its emergency points, by code.
     emergency: dict[str, list[Decimal]]
+    emergency_kw: dict[str, dict[Band, Decimal]] = {}
+    # In place of `other_contracts_kw`, where their power is not the same in all hours.
+    others: list[Other] = []
+    other_kind_kw: dict[Band, Decimal] = {}
+    # The kWh that were read by band, and are spread in `readings`.
+    read_by_band: dict[Band, Decimal] = {}
+    # Who gets the metering fee, if not the contract's operator.
+    network_operator: str = ""
 
 
 class MonthCase(Struct, forbid_unknown_fields=True):
@@ -96,9 +113,16 @@ class MonthCase(Struct, forbid_unknown_fields=True):
         ]
         for site in self.sites:
             series = [site.readings, *site.emergency.values()]
+            powers = [
+                site.committed,
+                *site.emergency_kw.values(),
+                *(each.kw for each in site.others),
+            ]
+            powers += filter(None, [site.other_kind_kw, site.read_by_band])
             is_sound = (
                 all(len(each) == len(self.bands) for each in series)
-                and site.committed.keys() == set(BANDS)
+                and all(each.keys() == set(BANDS) for each in powers)
+                and site.emergency_kw.keys() <= site.emergency.keys()
                 and (site.side == "delivery") == bool(site.exchange_table)
             )
             if not is_sound:
@@ -108,7 +132,8 @@ class MonthCase(Struct, forbid_unknown_fields=True):
                         point=site.code,
                     )
                 )
-            numbers += [site.toll_percent, site.other_contracts_kw, *site.committed.values()]
+            numbers += [site.toll_percent, site.other_contracts_kw]
+            numbers += [kw for each in powers for kw in each.values()]
             numbers += [cut.kw for cut in site.cuts if cut.kw is not None]
             numbers += [reading for each in series for reading in each]
         if self.first_day.year not in YEARS:
@@ -135,25 +160,41 @@ def month_case(
     if not points:
         raise Refused(Text("No point has committed power in this month."))
     if lacking := [
-        each.code
-        for each in points
-        if any(hour not in readings.get(each.code, ()) for hour in hours)
+        each.code for each in points if lacks_hours(each, month, hours, readings.get(each.code, {}))
     ]:
         names = ", ".join(lacking[:5]) + "…" * (len(lacking) > 5)
         raise Refused(Text("Readings are missing for {points}.", points=names))
+    bands = bands_between(*days, parameters)
 
     def position(day: date) -> int:
         return min(max(hour_number(day) - hours.start, 0), len(hours))
 
     def site(point: Point) -> Site:
-        sharing, installed = point.sharing(month), point.meter_compliant_from
+        sharing, installed, beside = point.sharing(month), point.metered_from, point.beside(month)
+        others = [
+            Other(position(span[0]), position(span[1]), dict(each.committed(month)))
+            for each in beside
+            if (span := each.days_in(month))
+        ] or [Other(0, len(hours), dict(sharing.wheeling))]
+        is_even = all(
+            (each.first, each.end, len({*each.kw.values()})) == (0, len(hours), 1)
+            for each in others
+        )
+        other_kind, spares = point.other_kind(month), contract.emergency_points(point, month)
+        has_other_kind, own = any(other_kind.values()), readings.get(point.code, {})
+        spread = (
+            spread_by_band(point, month, own, parameters)
+            if any(hour not in own for hour in hours)
+            else {}
+        )
         spans = (
             (position(each.first), position(each.end)) for each in point.start_ups(hours_by_band)
         )
         start_up = [(first, end) for first, end in spans if first < end]
         so_far = carried.get(point.code, (0, 0)) if start_up else (0, 0)
         periods = (
-            (outage.period(point.restart_minutes), outage.kw) for outage in counting(point.outages)
+            (outage.period(point.restart_minutes), outage.kw)
+            for outage in counting(point.all_outages)
         )
         return Site(
             point.code,
@@ -162,9 +203,9 @@ def month_case(
             point.exchange_table,  # type: ignore[arg-type]
             point.toll_percent,
             dict(point.committed(month)),
-            sharing.wheeling_contracts,
-            sharing.wheeling_kw,
-            sharing.other_kind_kw is not None,
+            len(beside) or sharing.wheeling_contracts,
+            sum((each.kw["F1"] for each in others if is_even), Decimal(0)),
+            has_other_kind,
             not point.exchange_table and (installed is None or installed <= days[0]),
             start_up,
             (exact_text(so_far[0]), exact_text(so_far[1])),
@@ -173,12 +214,20 @@ def month_case(
                 for period, kw in periods
                 if period[0] < hour_start(hours.stop) and period[1] > hour_start(hours.start)
             ],
-            [readings[point.code][hour] for hour in hours],
+            [own[hour] if hour in own else spread[hour] for hour in hours],
             {
                 spare.code: [readings.get(spare.code, {}).get(hour, Decimal(0)) for hour in hours]
-                for spare in contract.points
-                if spare.kind == EMERGENCY and spare.main_point == point.code
+                for spare in spares
             },
+            {
+                spare.code: dict(spare.committed(month))
+                for spare in spares
+                if spare.is_active(month)
+            },
+            [] if is_even else others,
+            dict(other_kind) if has_other_kind else {},
+            dict(point.read_by_band(month) or {}) if spread else {},
+            next(filter(None, (each.network_operator for each in point.history)), ""),
         )
 
     return MonthCase(
@@ -190,7 +239,7 @@ def month_case(
         invented,
         days[0],
         {address: value for address, value in parameters.items() if address in RATES.cells},
-        bands_between(*days, parameters),
+        bands,
         [site(point) for point in points],
         list(contract.paths),
     )

@@ -123,6 +123,30 @@ RATES = Section(
         ),
     ),
 )
+FIRST_MONTH = "rates.first_month"
+VALIDITY = Section(
+    "validity",
+    Text("When the rates hold"),
+    (
+        Table(
+            "rates",
+            Text("When the rates hold"),
+            "13/99, 7",
+            (
+                Column(
+                    "first_month",
+                    Text("First month: 1 to 12"),
+                    "",
+                    Unit.RATIO,
+                    Text(
+                        "The power rates and other terms of this version hold from that month. Earlier months keep those published for them. Blank is January."
+                    ),
+                    decimals=0,
+                ),
+            ),
+        ),
+    ),
+)
 CALENDAR = Section(
     "calendar",
     Text("Band calendar"),
@@ -165,7 +189,9 @@ CALENDAR = Section(
     ),
 )
 PARAMETERS = Schema(
-    "wheeling-parameters", Text("Wheeling parameters"), (RATES, CALENDAR, EXCHANGE, PRICES)
+    "wheeling-parameters",
+    Text("Wheeling parameters"),
+    (RATES, VALIDITY, CALENDAR, EXCHANGE, PRICES),
 )
 
 
@@ -173,6 +199,8 @@ def impossible(values: Values) -> Iterator[tuple[str, Text]]:
     for address, value in values.items():
         if address in EXCHANGE.cells and not value:
             yield address, Text("An exchange coefficient must be above zero.")
+        elif address == FIRST_MONTH and not 1 <= value <= 12:
+            yield address, Text("A month is from 1 to 12.")
         elif address.startswith("month.") and value not in (1, 2, 3):
             yield address, Text("A season is 1, 2 or 3.")
         elif address.startswith("hour.") and value not in (1, 2, 3, 4):
@@ -189,6 +217,22 @@ def check_parameters(values: Values) -> list[Finding]:
         if (address.startswith(("price.", "rate.")) and value > _HIGHEST_USUAL_PRICE)
         or (address.startswith("price.") and value < _LOWEST_USUAL_PRICE)
     ]
+
+
+def first_month(values: Values) -> int:
+    return int(values.get(FIRST_MONTH, 1))
+
+
+def check_new_rates(values: Values, published: Values) -> list[Finding]:
+    """New rates under the old first month restate what was billed since then."""
+    before = {address: published[address] for address in RATES.cells if address in published}
+    if first_month(values) != first_month(published) or before.items() <= values.items():
+        return []
+    cause = Text(
+        "The rates differ from those published, and hold from the same month ({month}). That restates the statements since then. If they are new rates and no correction, give their first month.",
+        month=MONTH_ROWS[first_month(published) - 1].label,
+    )
+    return [warning("rates_restated", [FIRST_MONTH], cause)]
 
 
 def bands_between(first: date, end: date, parameters: Values) -> list[str]:

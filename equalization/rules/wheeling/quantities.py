@@ -27,6 +27,8 @@ def quantities(case: MonthCase, meters: Sequence[Meter]) -> list[Quantities]:
             own[f"{band}.reduced"] = own[f"{band}.overrun"] = ZERO
         for at, reduction in meter.reductions.items():
             own[f"{case.bands[at]}.reduced"] += reduction.kw
+        for at, kw in meter.added.items():
+            own[f"{case.bands[at]}.added"] += Fraction(kw)
         for at, excess in meter.excess.items():
             tiers = paths.tiers(meter, at) if meter.site.side == DELIVERY else _tiers(meter, at)
             for name, energy in zip(
@@ -46,7 +48,7 @@ def _tiers(meter: Meter, at: int) -> tuple[Fraction, Fraction]:
     """A redelivery point's excess up to 120% of its commitment, and beyond (8.4 a, b)."""
     if at not in meter.start_up:
         return ZERO, ZERO
-    first = min(meter.excess[at], FIRST_TIER * meter.committed[meter.bands[at]])
+    first = min(meter.excess[at], FIRST_TIER * meter.committed_at(at))
     return first, meter.excess[at] - first
 
 
@@ -57,6 +59,8 @@ def _for_the_cap(meter: Meter, own: Quantities) -> None:
         own[f"{band}.drawn"] = meter.drawn_in_start_up(band)
     for at in meter.start_up & meter.reductions.keys():
         own[f"{meter.bands[at]}.charged"] -= meter.reductions[at].kw
+    for at in meter.start_up & meter.added.keys():
+        own[f"{meter.bands[at]}.charged"] += Fraction(meter.added[at])
     own["earlier_charges"], own["earlier_limit"] = map(Fraction, meter.site.carried)
 
 
@@ -80,9 +84,7 @@ class _Paths:
         first = second = ZERO
         for redelivery, own_part, their_part in self._from(delivery, at):
             followed = min(delivery.excess[at] * own_part, redelivery.excess[at] * their_part)
-            cheap = min(
-                followed, FIRST_TIER * redelivery.committed[delivery.bands[at]] * their_part
-            )
+            cheap = min(followed, FIRST_TIER * redelivery.committed_at(at) * their_part)
             first, second = first + cheap, second + followed - cheap
         return first, second
 

@@ -44,10 +44,35 @@ class Outline(NamedTuple):
     pays_metering: bool
     # The first and last hour number of each period to which article 12 applies.
     outage_hours: Sequence[Sequence[int]]
+    has_added_power: bool = False
+    is_read_by_band: bool = False
+    # Above all commitments, as decimal text. Blank with no contract of another kind.
+    passed_on_kwh: str = ""
+    fee_to: str = ""
 
     @property
     def title(self) -> str:
         return f"{self.code} · {self.name}" if self.name else self.code
+
+    @property
+    def notes(self) -> list[Text]:
+        notes = []
+        if self.is_read_by_band:
+            notes.append(
+                Text(
+                    "It had no hourly meter: its readings by band are spread evenly over each band's hours (17.2)."
+                )
+            )
+        if self.passed_on_kwh:
+            notes.append(
+                Text(
+                    "Excess above all commitments, left to the contract of another kind (9.4 a): {kwh} kWh.",
+                    kwh=Decimal(self.passed_on_kwh),
+                )
+            )
+        if self.fee_to:
+            notes.append(Text("The metering fee goes to {operator} (6.14).", operator=self.fee_to))
+        return notes
 
 
 def _column(key: str, label: Text, symbol: str, unit: Unit = Unit.KWH) -> Column:
@@ -60,6 +85,7 @@ _POWER = (
     _column("reduced", Text("Lost to outages"), "E_rid"),
     _column("overrun", Text("Ordinary overruns"), "E_sup"),
 )
+_ADDED = (_column("added", Text("Committed at emergency points in use"), "E_eme"),)
 _TIERS = (
     _column("first", Text("Overrun at once the rate"), "E_a"),
     _column("second", Text("Overrun at 25 times the rate"), "E_b"),
@@ -80,7 +106,15 @@ _CONTRACTS = (_column("contracts", Text("Wheeling contracts at the point"), "n",
 def _tables(prefix: str, point: Outline) -> Iterator[Table]:
     title, band = Text.verbatim(point.title), Text("Band")
     help = Text("This contract's share. A kW for an hour counts as a kWh.")
-    yield Table(prefix, title, cite("9, 12.3, 13"), _POWER, BAND_ROWS, band, help)
+    yield Table(
+        prefix,
+        title,
+        cite("9, 12.3, 13"),
+        _POWER + _ADDED * point.has_added_power,
+        BAND_ROWS,
+        band,
+        help,
+    )
     if point.has_tiers:
         yield Table(
             prefix, title, cite("8.4, 8.5"), _TIERS + _FOR_THE_CAP * point.has_cap, BAND_ROWS, band
@@ -144,6 +178,7 @@ class Statement(Worked):
                     for name, line in zip(LINES, lines, strict=True)
                     if line is not None
                 },
+                **({"passed_on_kwh": point.passed_on_kwh} if point.passed_on_kwh else {}),
                 "amount": euro(amount),
             }
             for point, lines, amount in self.rows
@@ -159,7 +194,19 @@ def charge(case: MonthCase, meters: Sequence[Meter] | None = None) -> Statement:
         has_tiers = has_cap or any(address.endswith((".first", ".second")) for address in own)
         hours = [[case.hours[first], case.hours[last]] for first, last in runs(meter.reductions)]
         points.append(
-            Outline(site.code, site.name, site.side, has_tiers, has_cap, site.pays_metering, hours)
+            Outline(
+                site.code,
+                site.name,
+                site.side,
+                has_tiers,
+                has_cap,
+                site.pays_metering,
+                hours,
+                bool(meter.added),
+                bool(site.read_by_band),
+                f"{round_half_away(meter.passed_on, 3):f}" if site.other_kind_kw else "",
+                (site.network_operator or case.operator) * site.pays_metering,
+            )
         )
         values |= {f"p{number}.{address}": value for address, value in own.items()}
     schema = schema_of(points)
@@ -202,9 +249,13 @@ class _Charges:
 
     def lines(self) -> Iterator[Figure]:
         priced = self.at_the_rates
-        yield self.step(
-            "committed", "C_imp", priced(lambda of: of("committed") * of("hours")), "13/99, 7"
-        )
+
+        def committed(of: Callable[[str], Input]) -> Term:
+            usual = of("committed") * of("hours")
+            return usual + of("added") if self.point.has_added_power else usual
+
+        source = f"13/99, 7; {cite('13.2')}" if self.point.has_added_power else "13/99, 7"
+        yield self.step("committed", "C_imp", priced(committed), source)
         if self.point.outage_hours:
             yield self.step("outages", "C_rid", -priced(lambda of: of("reduced")), cite("12.3"))
         multiple = self.inputs["terms.overrun_multiple"]
