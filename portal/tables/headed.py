@@ -28,9 +28,9 @@ class Field:
     is_required: bool = False
 
     def is_headed(self, entry: Entry) -> bool:
-        return isinstance(entry, str) and words_of(
-            entry.replace("-", " ").replace("’", " ")
-        ).strip() in self.headings.split(",")
+        """Spaces do not count, since `words_of` takes "kW" for two words. Nor does a "%"."""
+        words = words_of(entry.replace("-", " ")) if isinstance(entry, str) else ""
+        return re.sub("[ %]", "", words) in self.headings.replace(" ", "").split(",")
 
 
 VAT = Field(Text("Partita IVA"), "partita iva,p iva,piva,vat,vat number", is_required=True)
