@@ -290,6 +290,8 @@ def forms(world, ids):
     yield "wheeling:add", "clerk", [ids.contract, "redelivery"], {"code": "R2"}
     point = {"code": "D", "exchange_table": "10", "toll_percent": "2.5", "restart_minutes": 5}
     yield "wheeling:change", "clerk", [ids.contract, "delivery", ids.point], point
+    table = {"file": file("points.csv", "code;kind;kW\nR3;redelivery;5")}
+    yield "wheeling:table", "clerk", [ids.contract], table
     readings = {"curves": file("D.csv", wheeling.curve(5)), "unit": "kWh"}
     yield "wheeling:readings", "clerk", [ids.contract, 2001], readings
     previewed = wheeling.upload(

@@ -139,7 +139,7 @@ def _record(company: Company, user: User) -> Contract:
     mill = point("redelivery", "CARTA", "Cartiera", 1800)
     foundry = point("redelivery", "FONDE", "Fonderia", 700, is_first_contract=True)
     store = point("redelivery", "FRIGO", "Magazzino frigorifero", 600)
-    point("emergency", "CARTA-E", "Linea di riserva", 0, main=mill)
+    point("emergency", "CARTA-E", "Linea di riserva", 500, main=mill)
     Commitment.objects.create(point=foundry, requested_on=date(YEAR, 3, 10), f1=850, f4=200)
     Sharing.objects.create(
         point=store, holds_from=contract.starts, wheeling_contracts=1, wheeling_kw=300

@@ -2,6 +2,7 @@
 
 import hashlib
 import zlib
+from collections.abc import Iterator
 from functools import partial
 
 from django.db import transaction
@@ -19,7 +20,7 @@ from portal.jobs.services import enqueue
 from portal.tables.models import Publication
 from portal.text import Text
 
-COMPUTE = "wheeling.compute"
+COMPUTE, REVIEW = "wheeling.compute", "wheeling.review"
 _DOCUMENTS_A_YEAR = 18
 
 
@@ -43,21 +44,56 @@ def start(contract: Contract, year: int, user: User) -> Billing:
     )
 
 
-def compute(attempt: Run) -> None:
-    billing = Billing.objects.select_related("contract__company").get(job=attempt.job)
-    contract, publication = billing.contract, _parameters(billing.year)
-    documents = []
+def _outcomes(billing: Billing, publication: Publication) -> Iterator[Document | Held]:
+    contract, rates = billing.contract, parameters.rates_in_force(billing.year)
     for outcome in bill(
         terms.for_rules(contract, terms.points_of(contract)),
         billing.year,
         publication.version.values,
         partial(readings.of_month, contract),
         invented=publication.invented,
+        rates={
+            month: rates[month].version.values if month in rates else {} for month in range(1, 13)
+        },
     ):
+        if isinstance(outcome, Held):
+            yield outcome
+        else:
+            is_statement = isinstance(outcome.worked, Statement)
+            yield _document(outcome, billing, rates[outcome.month] if is_statement else publication)
+
+
+def review(attempt: Run) -> None:
+    """After rules were corrected: finds the stored documents that would change, and changes none."""
+    waiting = list(
+        Billing.objects.filter(outdated__isnull=True).select_related("contract__company")
+    )
+    for done, billing in enumerate(waiting):
+        attempt.report(done, len(waiting))
+        fresh = {
+            (each.kind, each.month): each.amount if isinstance(each, Document) else None
+            for each in _outcomes(billing, _parameters(billing.year))
+        }
+        stored = latest_documents(billing.contract, billing.year)
+        billing.outdated = [
+            key for key, each in stored.items() if fresh.get(key, each.amount) != each.amount
+        ]
+        billing.save(update_fields=["outdated"])
+
+
+def last_finished(contract: Contract, year: int) -> Billing | None:
+    return contract.billings.filter(year=year).exclude(revision=None).last()
+
+
+def compute(attempt: Run) -> None:
+    billing = Billing.objects.select_related("contract__company").get(job=attempt.job)
+    contract, publication = billing.contract, _parameters(billing.year)
+    documents = []
+    for outcome in _outcomes(billing, publication):
         if isinstance(outcome, Held):
             billing.held.append([outcome.kind, outcome.month, outcome.reason.to_json()])
         else:
-            documents.append(_document(outcome, billing, publication))
+            documents.append(outcome)
         attempt.report(len(documents) + len(billing.held), _DOCUMENTS_A_YEAR)
     with attempt.finishing():
         terms.lock(contract)

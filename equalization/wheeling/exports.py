@@ -85,7 +85,8 @@ def workbook(
     elif isinstance(worked, Reconciliation) and isinstance(case, YearCase):
         _offsets(sheet, worked)
         _totals(book, case)
-    book.add_foot(facts, [NO_INVOICE])
+    notes = presentation.notes(worked) if isinstance(worked, Statement) else []
+    book.add_foot(facts, [*notes, NO_INVOICE])
     return book.book.to_bytes()
 
 
@@ -221,6 +222,8 @@ def statement_pdf(document: Document, statement: Statement) -> bytes:
         paper.rows(
             None, [*rows, (Text("Total"), "", euro(amount.exact))], widths=(5, 3, 3), aligns="LLR"
         )
+        for note in point.notes:
+            paper.paragraph(note)
         for first, last in point.outage_hours:
             paper.paragraph(
                 Text(

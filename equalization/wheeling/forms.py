@@ -11,9 +11,19 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from equalization.rules.wheeling.parameters import YEARS
-from equalization.wheeling.models import Commitment, Contract, Outage, Path, Point, Sharing
+from equalization.wheeling import sites
+from equalization.wheeling.models import (
+    BandReading,
+    Commitment,
+    Contract,
+    Outage,
+    Path,
+    Point,
+    Sharing,
+)
 from portal.errors import Refused
-from portal.forms import CurveFilesForm, DateField, QuantityField
+from portal.forms import CurveFilesForm, DateField, QuantityField, numbers_field
+from portal.tables.forms import UploadForm
 from portal.text import Text
 
 Kind = Point.Kind
@@ -168,7 +178,24 @@ class RedeliveryForm(PointForm):
 
     class Meta(EntryForm.Meta):
         model = Point
-        fields = ("code", "name", "is_first_contract", "earlier_kw", "meter_compliant_from")
+        fields = (
+            "code",
+            "name",
+            "is_first_contract",
+            "first_wheeled_on",
+            "earlier_kw",
+            "meter_compliant_from",
+            "network_operator",
+        )
+
+    def check(self, answers: dict[str, Any]) -> None:
+        super().check(answers)
+        if (answers["first_wheeled_on"] or date.min) > self.contract.starts:
+            raise Refused(
+                Text(
+                    "An earlier contract began before this one. If this is the first, tick that instead."
+                )
+            )
 
 
 class EmergencyForm(PointForm):
@@ -181,6 +208,7 @@ class EmergencyForm(PointForm):
 
 class CommitmentForm(EntryForm):
     title = Text("Committed power")
+    point_kinds = {"point": tuple(Kind)}  # noqa: RUF012
 
     class Meta(EntryForm.Meta):
         model = Commitment
@@ -202,12 +230,25 @@ class SharingForm(EntryForm):
 
     class Meta(EntryForm.Meta):
         model = Sharing
-        fields = ("point", "holds_from", "wheeling_contracts", "wheeling_kw", "other_kind_kw")
+        fields = (
+            "point",
+            "holds_from",
+            "wheeling_contracts",
+            "wheeling_kw",
+            "wheeling_f2",
+            "wheeling_f3",
+            "wheeling_f4",
+            "other_kind_kw",
+            "other_kind_f2",
+            "other_kind_f3",
+            "other_kind_f4",
+        )
 
     def check(self, answers: dict[str, Any]) -> None:
         if answers["holds_from"].day != 1:
             raise Refused(Text("It must hold from the first day of a month."))
-        if bool(answers["wheeling_contracts"]) != bool(answers["wheeling_kw"]):
+        power = (answers[f"wheeling_{name}"] for name in ("kw", "f2", "f3", "f4"))
+        if bool(answers["wheeling_contracts"]) != any(power):
             raise Refused(
                 Text(
                     "Give both the number of the other wheeling contracts and their power, or 0 for both."
@@ -263,10 +304,41 @@ class OutageForm(EntryForm):
             raise Refused(Text("This is outside the contract's dates."))
         if answers["cause"] == Outage.Cause.TRIP and answers["point"].kind != Kind.DELIVERY:
             raise Refused(Text("Only a delivery point has a generator."))
-        if self.others.filter(
-            **{name: answers[name] for name in ("point", "start", "end", "kw")}
-        ).exists():
+        known = Outage.objects.filter(point__in=sites.history(answers["point"])).exclude(
+            pk=self.instance.pk
+        )
+        if known.filter(**{name: answers[name] for name in ("start", "end", "kw")}).exists():
             raise Refused(Text("This outage is already recorded."))
+
+
+class BandReadingForm(EntryForm):
+    title = Text("Readings by band")
+    point_kinds = {"point": (Kind.REDELIVERY,)}  # noqa: RUF012
+
+    class Meta(EntryForm.Meta):
+        model = BandReading
+        fields = ("point", "month", "f1", "f2", "f3", "f4")
+
+    def clean_month(self) -> date:
+        month: date = self.cleaned_data["month"]
+        return month.replace(day=1)
+
+    def check(self, answers: dict[str, Any]) -> None:
+        history, month = sites.history(answers["point"]), answers["month"]
+        if not self.contract.starts.replace(day=1) <= month <= (self.contract.ends or date.max):
+            raise Refused(Text("This is outside the contract's dates."))
+        if not history.filter(meter_compliant_from__gt=month).exists():
+            raise Refused(
+                Text(
+                    "These are only for months before the hourly meter. Give its day on the point first."
+                )
+            )
+        if (
+            BandReading.objects.filter(point__in=history, month=month)
+            .exclude(pk=self.instance.pk)
+            .exists()
+        ):
+            raise Refused(Text("This month is already recorded."))
 
 
 ENTRY_FORMS: dict[str, type[EntryForm]] = {
@@ -277,7 +349,12 @@ ENTRY_FORMS: dict[str, type[EntryForm]] = {
     "sharing": SharingForm,
     "path": PathForm,
     "outage": OutageForm,
+    "by-band": BandReadingForm,
 }
+
+
+class TermsFileForm(UploadForm):
+    numbers = numbers_field()
 
 
 class ReadingsForm(CurveFilesForm):

@@ -5,7 +5,14 @@ from django.db.models import QuerySet
 from django.urls import reverse
 
 from equalization.rules.holidays import USUAL_HOLIDAY_FLAGS
-from equalization.rules.wheeling.parameters import PARAMETERS, PRICES, check_parameters
+from equalization.rules.wheeling.parameters import (
+    FIRST_MONTH,
+    PARAMETERS,
+    PRICES,
+    check_new_rates,
+    check_parameters,
+    first_month,
+)
 from equalization.wheeling.titles import INVENTED
 from portal.companies.models import Role, User
 from portal.tables import services as tables
@@ -23,6 +30,18 @@ def in_force(year: int) -> Publication | None:
         .filter(version__dossier__kind=PARAMETERS.kind, version__dossier__year=year)
         .first()
     )
+
+
+def rates_in_force(year: int) -> dict[int, Publication]:
+    """For each month, the last publication whose rates hold by then."""
+    publications = Publication.objects.filter(
+        version__dossier__kind=PARAMETERS.kind, version__dossier__year=year
+    )
+    return {
+        month: each
+        for each in publications.select_related("version").order_by("version__number")
+        for month in range(first_month(each.version.values), 13)
+    }
 
 
 class ParameterWorkspace(PublishedWorkspace):
@@ -44,7 +63,7 @@ class ParameterWorkspace(PublishedWorkspace):
             kept = {
                 address: value
                 for address, value in workspace.last_year.items()
-                if address not in PRICES.cells
+                if address not in (*PRICES.cells, FIRST_MONTH)
             }
             tables.fill(workspace.version, USUAL_HOLIDAY_FLAGS | kept, user)
         return workspace
@@ -72,7 +91,10 @@ class ParameterWorkspace(PublishedWorkspace):
         return publication.version if publication else None
 
     def check(self, values: Values) -> list[Finding]:
-        return check_parameters(values)
+        findings = check_parameters(values)
+        if self.version.is_draft and self.in_force:
+            findings += check_new_rates(values, self.in_force.version.values)
+        return findings
 
 
 app_name = ParameterWorkspace.namespace

@@ -1,11 +1,13 @@
 """A statement or a reconciliation as pages and the command line show it."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import chain
 
 from equalization.rules.wheeling.parameters import BANDS, BIMESTER_ROWS
 from equalization.rules.wheeling.reconciliation import Offset, Reconciliation
+from equalization.rules.wheeling.statement import Statement
 from equalization.rules.wheeling.worked import Worked
 from portal.charts import Bar, Movement, side_by_side
 from portal.formulas.explanation import Origin, Step, explain
@@ -115,4 +117,16 @@ def periods(worked: Reconciliation) -> list[tuple[Text, Figure, Figure, Figure]]
         )
         for row in BIMESTER_ROWS
         if worked.inputs[f"period.{row.key}.delivered"]
+    ]
+
+
+def notes(statement: Statement) -> list[Text]:
+    """Each once, after the points of which it is true."""
+    codes = defaultdict(list)
+    for point in statement.points:
+        for note in point.notes:
+            codes[str(note)].append(point.code)
+    return [
+        Text("{first}: {second}", first=", ".join(each), second=note)
+        for note, each in codes.items()
     ]

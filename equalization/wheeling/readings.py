@@ -9,11 +9,13 @@ from itertools import islice
 from typing import IO, Any
 
 from django.db import transaction
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from equalization.rules.wheeling import contract as rules
 from equalization.rules.wheeling.month import ENERGY
-from equalization.wheeling import terms
+from equalization.rules.wheeling.unmetered import unmetered_days
+from equalization.wheeling import sites, terms
 from equalization.wheeling.meters import Points
 from equalization.wheeling.models import Contract, Point, Readings, Upload
 from equalization.wheeling.titles import hours_title
@@ -216,7 +218,11 @@ def store(point: Point, values: Mapping[int, Decimal]) -> tuple[int, int]:
     """Returns how many hours were new, and how many replaced another figure."""
     added = changed = 0
     month, last = (hour_start(hour).date().replace(day=1) for hour in (min(values), max(values)))
-    stored = {each.month: each.values for each in point.readings.filter(month__range=(month, last))}
+    # The point has one meter, so its contracts keep the same figures. Its own row is read last.
+    rows = Readings.objects.filter(point__in=sites.history(point), month__range=(month, last))
+    stored: defaultdict[date, dict[int, Decimal]] = defaultdict(dict)
+    for row in sorted(rows, key=lambda each: each.point_id == point.pk):
+        stored[row.month] |= row.values
     while month <= last:
         hours, before = (
             range(hour_number(month), hour_number(add_months(month, 1))),
@@ -233,13 +239,29 @@ def store(point: Point, values: Mapping[int, Decimal]) -> tuple[int, int]:
                 "gaps": list(runs(hour for hour in hours if hour not in merged)),
             }
             point.readings.update_or_create(month=month, defaults=fields)
+            rows.filter(month=month).exclude(point=point).update(**fields)
         month = add_months(month, 1)
     return added, changed
 
 
+def _rows(contract: Contract, rows: QuerySet[Readings]) -> Iterator[tuple[str, Readings]]:
+    """Each with its point's code in this contract. The contract's own come last, and so prevail."""
+    codes = {
+        sites.key_of(each): each.code
+        for each in (*sites.borrowed(contract), *contract.points.all())
+    }
+    others = Q(point__in=sites.elsewhere(contract)) | Q(point__in=sites.borrowed(contract))
+    for whose in (others, Q(point__contract=contract)):
+        for row in rows.filter(whose).select_related("point").order_by("pk"):
+            if code := codes.get(sites.key_of(row.point)):
+                yield code, row
+
+
 def of_month(contract: Contract, month: date) -> dict[str, dict[int, Decimal]]:
-    rows = Readings.objects.filter(point__contract=contract, month=month).select_related("point")
-    return {row.point.code: row.values for row in rows}
+    return {
+        code: row.values
+        for code, row in dict(_rows(contract, Readings.objects.filter(month=month))).items()
+    }
 
 
 @dataclass(frozen=True)
@@ -249,6 +271,7 @@ class Coverage:
     is_needed: bool
     is_uploaded: bool
     gaps: list[tuple[int, int]]
+    is_by_band: bool = False
 
     @property
     def missing(self) -> int:
@@ -258,23 +281,25 @@ class Coverage:
 def coverage(
     contract: Contract, terms: rules.Contract, year: int
 ) -> Iterator[tuple[rules.Point, list[Coverage]]]:
-    rows = Readings.objects.filter(point__contract=contract, month__year=year)
-    stored = {
-        (code, month): gaps
-        for code, month, gaps in rows.values_list("point__code", "month", "gaps")
-    }
+    rows = Readings.objects.filter(month__year=year).defer("lines")
+    stored = {(code, row.month): row.gaps for code, row in _rows(contract, rows)}
 
     def cell(point: rules.Point, month: date) -> Coverage:
         days, gaps = terms.days_in(month), stored.get((point.code, month))
-        if not (days and point.is_active(month)):
+        if point.main_point or not (days and point.is_active(month)):
             return Coverage(False, gaps is not None, [])
         start, end = map(hour_number, days)
+        if by_band := unmetered_days(point, month):
+            start = max(start, hour_number(by_band[1]))
         within = (
             (max(first, start), min(last, end - 1))
             for first, last in ([(start, end)] if gaps is None else gaps)
         )
         return Coverage(
-            True, gaps is not None, [(first, last) for first, last in within if first <= last]
+            True,
+            gaps is not None,
+            [(first, last) for first, last in within if first <= last],
+            bool(by_band),
         )
 
     for point in terms.points:

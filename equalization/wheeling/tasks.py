@@ -3,3 +3,4 @@ from portal.jobs.running import handles
 
 handles(readings.READ)(readings.read)
 handles(billing.COMPUTE)(billing.compute)
+handles(billing.REVIEW)(billing.review)

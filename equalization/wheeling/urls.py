@@ -1,6 +1,6 @@
 from django.urls import path
 
-from equalization.wheeling.views import contracts, documents, years
+from equalization.wheeling.views import contracts, documents, points, years
 
 _YEAR, _DOCUMENT = "<int:pk>/years/<int:year>/", "<int:pk>/documents/<int:document>/"
 
@@ -11,6 +11,9 @@ urlpatterns = [
     path("<int:pk>/edit/", contracts.EntryView.as_view(), name="edit"),
     path("<int:pk>/terms/<slug:part>/", contracts.EntryView.as_view(), name="add"),
     path("<int:pk>/terms/<slug:part>/<int:entry>/", contracts.EntryView.as_view(), name="change"),
+    path("<int:pk>/points/<int:point>/", points.PointView.as_view(), name="point"),
+    path("<int:pk>/points/", points.TableView.as_view(), name="table"),
+    path("<int:pk>/points.xlsx", points.TemplateView.as_view(), name="template"),
     path(_YEAR, years.YearView.as_view(), name="year"),
     path(f"{_YEAR}compute/", years.ComputeView.as_view(), name="compute"),
     path(f"{_YEAR}readings/", years.ReadingsView.as_view(), name="readings"),

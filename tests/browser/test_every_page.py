@@ -33,6 +33,8 @@ MUST_REACH = {
         "wheeling:document",
         "wheeling:readings",
         "wheeling:change",
+        "wheeling:point",
+        "wheeling:table",
         "advances:company",
         "ledger:company",
         "ledger:item",

@@ -182,7 +182,7 @@ READ_BACK = """
 import json
 from django.test import Client
 from equalization.grids.models import Study
-from equalization.wheeling.models import Document
+from equalization.wheeling.models import Billing, Document
 from equalization.ledger.models import Entry
 from equalization.settlement.models import Result
 from offers.models import OfferVersion
@@ -198,6 +198,7 @@ print(json.dumps({
     "offer": [client.get(offer).text, client.post(offer + "recompute/", follow=True).text],
     "pages": [client.get(f"/declarations/{each.version_id}/result/").status_code for each in results],
     "others": [client.get(url).status_code for url in others],
+    "outdated": [each.outdated for each in Billing.objects.all()],
     "ledger": [f"{each.kind} {each.mechanism} {each.amount}" for each in Entry.objects.filter(year=2024)],
 }))
 """
@@ -219,6 +220,8 @@ def test_a_stored_database_opens_whole_through_all_later_migrations(stored, tmp_
     found = json.loads(manage(tmp_path, "shell", "--no-imports", "-c", READ_BACK).stdout)
     assert found["pages"][:4] == [200] * 4  # The last was still waiting for its job.
     assert set(found["others"]) == {200}
+    # Its contract was reviewed, and has none of the cases whose rules were corrected.
+    assert found["outdated"] == [[]] * len(before.get("wheeling_billing", ()))
     assert ["/recompute/" in page for page in found["offer"]] == [True, False]
     # The case `2024-one-class`, then ten more points at 120.00 allowed less 21.50 billed.
     assert found["ledger"][:5] == [

@@ -24,8 +24,8 @@ PARAMETERS = {
 }
 
 
-def hours_of(month, months=1):
-    first = date(YEAR, month, 1)
+def hours_of(month, months=1, year=YEAR):
+    first = date(year, month, 1)
     return range(hour_number(first), hour_number(add_months(first, months)))
 
 
@@ -34,8 +34,8 @@ def curve(kwh, month=1, months=2, without=()):
     return "".join(f"{hour_start(hour):%d/%m/%Y %H:%M};{kwh}\n" for hour in hours)
 
 
-def publish_parameters(world, changes=None):
-    return publish(ParameterWorkspace.open_for(YEAR, world.analyst), PARAMETERS | (changes or {}))
+def publish_parameters(world, changes=None, year=YEAR):
+    return publish(ParameterWorkspace.open_for(year, world.analyst), PARAMETERS | (changes or {}))
 
 
 def contract_of(world):
@@ -63,10 +63,10 @@ def upload(world, contract, files, **options):
     return received
 
 
-def compute(world, contract):
-    billing.start(contract, YEAR, world.clerk)
+def compute(world, contract, year=YEAR):
+    billing.start(contract, year, world.clerk)
     run_jobs()
-    return billing.latest_documents(contract, YEAR)
+    return billing.latest_documents(contract, year)
 
 
 def billed_contract(world):

@@ -1,7 +1,16 @@
 from equalization.wheeling.models.records import Billing, Document, Readings, Upload
-from equalization.wheeling.models.terms import Commitment, Contract, Outage, Path, Point, Sharing
+from equalization.wheeling.models.terms import (
+    BandReading,
+    Commitment,
+    Contract,
+    Outage,
+    Path,
+    Point,
+    Sharing,
+)
 
 __all__ = [
+    "BandReading",
     "Billing",
     "Commitment",
     "Contract",

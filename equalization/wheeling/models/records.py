@@ -77,12 +77,17 @@ class Billing(models.Model):
     parameters = models.ForeignKey(Publication, models.PROTECT, null=True, related_name="+")
     # The kind, month and reason of each document that it could not compute.
     held = models.JSONField(default=list)
+    # The kind and month of each document that a rule corrected since would change. None until that is known.
+    outdated = models.JSONField(null=True, default=list)
 
     class Meta:
         ordering = ("pk",)
 
     def __str__(self) -> str:
         return f"{self.contract_id} {self.year}"
+
+    def has_outdated(self, kind: str, month: int) -> bool:
+        return [kind, month] in (self.outdated or ())
 
 
 class DocumentManager(models.Manager["Document"]):

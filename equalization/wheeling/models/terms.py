@@ -49,6 +49,8 @@ class Contract(models.Model):
 
 
 class Point(models.Model):
+    """A metering point in one contract. `sites` finds it in the others."""
+
     class Kind(models.TextChoices):
         DELIVERY = DELIVERY, _("Delivery point")
         REDELIVERY = REDELIVERY, _("Redelivery point")
@@ -82,6 +84,14 @@ class Point(models.Model):
     is_first_contract = models.BooleanField(
         _("This is the point's first wheeling contract"), default=False
     )
+    first_wheeled_on = models.DateField(
+        _("First wheeled on"),
+        null=True,
+        blank=True,
+        help_text=_(
+            "Only if that was under a contract that is not recorded here. Its start-up runs from that day."
+        ),
+    )
     earlier_kw = _quantity(
         _("Power before the contract (kW)"),
         _(
@@ -94,7 +104,16 @@ class Point(models.Model):
         _("Hourly meter installed on"),
         null=True,
         blank=True,
-        help_text=_("Only if the point joined without one. Until then no metering fee is due."),
+        help_text=_(
+            "Only if the point joined without one. It may be a day to come. Until then it is read by band, and pays no metering fee."
+        ),
+    )
+    network_operator = models.CharField(
+        _("Operator of the point's network, if not you"),
+        max_length=200,
+        blank=True,
+        db_default="",
+        help_text=_("It gets the metering fee."),
     )
     main = models.ForeignKey(
         "self",
@@ -160,21 +179,72 @@ class Sharing(models.Model):
         _("First day"), help_text=_("The first day of a month. It holds until the next such entry.")
     )
     wheeling_contracts = models.PositiveSmallIntegerField(
-        _("Other wheeling contracts at the point"), default=0
+        _("Other wheeling contracts at the point"),
+        default=0,
+        help_text=_(
+            "Leave it at 0 if all are recorded here. Otherwise count all of them, those recorded here too."
+        ),
     )
     wheeling_kw = _quantity(_("Their committed power together (kW)"), default=0)
+    wheeling_f2 = _quantity(_("In F2, if it differs"), null=True, blank=True)
+    wheeling_f3 = _quantity(_("In F3, if it differs"), null=True, blank=True)
+    wheeling_f4 = _quantity(_("In F4, if it differs"), null=True, blank=True)
     other_kind_kw = _quantity(
         _("Power of a contract of another kind (kW)"),
         _("Such as a supply contract. Leave it blank if there is none."),
         null=True,
         blank=True,
     )
+    other_kind_f2 = _quantity(_("In F2, if it differs"), null=True, blank=True)
+    other_kind_f3 = _quantity(_("In F3, if it differs"), null=True, blank=True)
+    other_kind_f4 = _quantity(_("In F4, if it differs"), null=True, blank=True)
 
     class Meta:
         ordering = ("holds_from", "pk")
 
     def __str__(self) -> str:
         return str(self.point)
+
+    @property
+    def as_rule(self) -> rules.Sharing:
+        wheeling, other_kind = (
+            {
+                band: kw
+                for band in BANDS[1:]
+                if (kw := getattr(self, f"{name}_{band.lower()}")) is not None
+            }
+            for name in ("wheeling", "other_kind")
+        )
+        return rules.Sharing(
+            self.wheeling_contracts, self.wheeling_kw, self.other_kind_kw, wheeling, other_kind
+        )
+
+
+class BandReading(models.Model):
+    point = models.ForeignKey(
+        Point, models.CASCADE, related_name="band_readings", verbose_name=_("Point")
+    )
+    month = models.DateField(
+        _("Month"),
+        help_text=_("Any day of it. In the month of the hourly meter, give the kWh up to its day."),
+    )
+    f1 = _quantity("F1 (kWh)")
+    f2 = _quantity("F2 (kWh)")
+    f3 = _quantity("F3 (kWh)")
+    f4 = _quantity("F4 (kWh)")
+
+    class Meta:
+        ordering = ("month", "pk")
+        constraints = (
+            models.UniqueConstraint(fields=["point", "month"], name="one_month_by_band"),
+        )
+
+    def __str__(self) -> str:
+        return f"{self.point} {self.month:%m/%Y}"
+
+    @property
+    def energy(self) -> dict[str, Decimal]:
+        return dict(zip(BANDS, (self.f1, self.f2, self.f3, self.f4), strict=True))
 
 
 class Path(models.Model):

@@ -1,6 +1,5 @@
 """The list of contracts, and a contract's terms."""
 
-from datetime import timedelta
 from functools import cached_property
 from typing import Any
 
@@ -12,8 +11,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from equalization.rules.wheeling.billing import hours_by_band
-from equalization.wheeling import parameters, terms
+from equalization.wheeling import parameters, sites, terms
 from equalization.wheeling.forms import ENTRY_FORMS, ContractForm, EntryForm, YearForm
 from equalization.wheeling.models import Contract, Point
 from equalization.wheeling.views.base import ContractPage
@@ -74,24 +72,15 @@ class ListView(DistributorView):
 class TermsView(ContractPage):
     def get(self, request: HttpRequest, pk: int) -> HttpResponse:
         points = terms.points_of(self.contract)
-        published = next(
-            filter(None, map(parameters.in_force, reversed(self.contract.years))), None
-        )
-        weights = (
-            hours_by_band(published.version.dossier.year, published.version.values)
-            if published
-            else hours_by_band(self.contract.starts.year, {})
-        )
-        start_ups = [
-            [
-                (each.first, each.end - timedelta(1), each.paragraph)
-                for each in terms.point_for_rules(point).start_ups(weights)
-            ]
-            for point in points
-        ]
+        others = sites.by_key(sites.elsewhere(self.contract).select_related("contract"))
         return self.page(
             "wheeling/terms.html",
-            points=list(zip(points, start_ups, strict=True)),
+            points=[
+                (point, self.start_ups(each), others[sites.key_of(point)])
+                for point, each in zip(
+                    points, terms.for_rules(self.contract, points).points, strict=True
+                )
+            ],
             outages=sorted(
                 (each for point in points for each in point.outages.all()),
                 key=lambda each: each.start,
@@ -137,11 +126,7 @@ class EntryView(ContractPage):
             return self.show(form)
         entry = form.instance
         terms.save(self.contract, entry, self.user, form.what, form.details)
-        if (
-            isinstance(entry, Point)
-            and entry.kind != Point.Kind.EMERGENCY
-            and "entry" not in kwargs
-        ):
+        if isinstance(entry, Point) and "entry" not in kwargs:
             messages.success(request, _("The point is added. Now give its committed power."))
             return redirect(
                 reverse(

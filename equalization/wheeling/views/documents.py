@@ -10,7 +10,7 @@ from django.utils.text import slugify
 from equalization.rules.wheeling.reconciliation import Reconciliation
 from equalization.rules.wheeling.replay import read_case
 from equalization.rules.wheeling.statement import LINES, Statement
-from equalization.wheeling import exports, presentation, terms
+from equalization.wheeling import billing, exports, presentation, terms
 from equalization.wheeling.models import Document
 from equalization.wheeling.parameters import ParameterWorkspace
 from equalization.wheeling.titles import hours_title
@@ -44,7 +44,9 @@ class DocumentView(DocumentPage):
             kind=document.kind, year=document.year, month=document.month
         )
         versions = list(alike.defer("terms", "outline", "figures"))
+        finished = billing.last_finished(self.contract, document.year)
         context: dict[str, Any] = {
+            "is_outdated": finished and finished.has_outdated(document.kind, document.month),
             "document": document,
             "year": document.year,
             "versions": versions,
@@ -71,6 +73,7 @@ class DocumentView(DocumentPage):
                 for point in worked.points
                 for hours in point.outage_hours
             ],
+            notes=presentation.notes(worked),
             step=explain(worked.final, origin_of),
             **context,
         )

@@ -34,6 +34,7 @@ class Line:
     document: Document | None
     # Why the last calculation could not make it.
     held: Text | None
+    is_outdated: bool = False
 
 
 def _totals(
@@ -53,8 +54,8 @@ def _totals(
 class YearView(ContractPage):
     def get(self, request: HttpRequest, pk: int, year: int) -> HttpResponse:
         contract, publication = self.contract, parameters.in_force(self.year)
-        billings = contract.billings.filter(year=year).select_related("job")
-        last, finished = billings.last(), billings.exclude(revision=None).last()
+        last = contract.billings.filter(year=year).select_related("job").last()
+        finished = billing.last_finished(contract, year)
         held = {
             (kind, month): Text.from_json(reason)
             for kind, month, reason in (finished.held if finished else ())
@@ -63,7 +64,12 @@ class YearView(ContractPage):
         months = terms.months_in_force(contract, year)
 
         def line(kind: str, month: int, label: Text) -> Line:
-            return Line(label, documents.get((kind, month)), held.get((kind, month)))
+            return Line(
+                label,
+                documents.get((kind, month)),
+                held.get((kind, month)),
+                bool(finished and finished.has_outdated(kind, month)),
+            )
 
         statements = [
             line(STATEMENT, month, MONTH_ROWS[month - 1].label) for month in sorted(months)
@@ -80,13 +86,15 @@ class YearView(ContractPage):
             job=last.job if last else None,
             is_stale=finished is not None
             and (finished.revision, finished.parameters) != (contract.revision, publication),
+            is_corrected=finished is not None and finished.outdated != [],
             is_computed=finished is not None,
             invented=any(each.parameters.invented for each in documents.values()),
             statements=statements,
             reconciliations=reconciliations,
             totals=_totals(statements, reconciliations),
             is_partial=any(
-                each.held or not each.document for each in statements + reconciliations[-1:]
+                each.held or each.is_outdated or not each.document
+                for each in statements + reconciliations[-1:]
             ),
         )
 

@@ -62,6 +62,7 @@ class Command(FileCommand):
         origin_of = presentation.origins(worked)
         if isinstance(worked, Statement):
             yield from outline(explain(worked.final, origin_of))
+            yield from presentation.notes(worked)
             return
         for stage in presentation.stages(worked, origin_of):
             yield f"\n{stage.title}. {stage.words}"
