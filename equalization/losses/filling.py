@@ -28,6 +28,7 @@ from portal.jobs.services import enqueue
 from portal.layouts.curves import ByHeading, CurveReader, Shown, queued_again, remember_choices
 from portal.layouts.models import remembered
 from portal.tables import services as tables
+from portal.tables.definitions import Values
 from portal.tables.diff import Difference, differences
 from portal.text import Text
 
@@ -213,6 +214,8 @@ class _Reader:
 class Preview:
     workspace: LossWorkspace
     upload: CurveUpload
+    # To the flow's figures, in place of replacing them.
+    adds: bool = False
 
     @property
     def title(self) -> Text:
@@ -249,14 +252,31 @@ class Preview:
         return {address: Decimal(text) for address, text in self.upload.sums.items()}
 
     @property
+    def meets_figures(self) -> bool:
+        return any(self.workspace.version.values.get(address) for address in self.upload.sums)
+
+    @property
+    def filled(self) -> dict[str, Decimal]:
+        return _added(self.values, self.workspace) if self.adds else self.values
+
+    @property
     def changes(self) -> list[Difference]:
         before = self.workspace.version.values
-        return differences(EVERY_FLOW, before, before | self.values)
+        return differences(EVERY_FLOW, before, before | self.filled)
+
+
+def _added(values: Values, workspace: LossWorkspace) -> dict[str, Decimal]:
+    before = workspace.version.values
+    with localcontext(prec=60):
+        sums = {address: value + before.get(address, 0) for address, value in values.items()}
+    for address, value in sums.items():
+        EVERY_FLOW.cells[address].column.check(value)
+    return sums
 
 
 @transaction.atomic
 def apply(preview: Preview, *, revision: int, consents: bool) -> None:
-    """The sums replace the flow's figures in the months that the files cover."""
+    """Only the months that the files cover change."""
     workspace, upload = preview.workspace, preview.upload
     tables.lock_draft(workspace.version)
     upload.refresh_from_db()
@@ -266,7 +286,9 @@ def apply(preview: Preview, *, revision: int, consents: bool) -> None:
         raise Refused(Text("Confirm that you have read the gaps and repeats."))
     if workspace.version.revision != revision:
         raise Refused(Text("Figures changed after you opened this page. Review them again."))
-    tables.fill(workspace.version, preview.values, workspace.user)
+    if preview.adds and upload.applied_at:
+        raise Refused(Text("These files have been applied. Upload them again."))
+    tables.fill(workspace.version, preview.filled, workspace.user)
     remember_choices(upload.job)
     upload.applied_at = timezone.now()
     upload.save(update_fields=["applied_at"])
@@ -274,20 +296,27 @@ def apply(preview: Preview, *, revision: int, consents: bool) -> None:
         workspace.dossier,
         workspace.user,
         "losses.curves",
-        Text("Filled from load curves: {flow}", flow=preview.title),
+        Text("Added load curves to {flow}", flow=preview.title)
+        if preview.adds
+        else Text("Filled from load curves: {flow}", flow=preview.title),
     )
 
 
 @transaction.atomic
-def spread_like(workspace: LossWorkspace, flow: str, total: Decimal, *, like: str) -> None:
+def spread_like(
+    workspace: LossWorkspace, flow: str, total: Decimal, *, like: str, adds: bool = False
+) -> None:
     tables.lock_draft(workspace.version)
     values = workspace.version.values
     profile = {f"{period}.{flow}": values.get(f"{period}.{like}", Decimal(0)) for period in PERIODS}
-    tables.fill(workspace.version, spread(total, profile), workspace.user)
+    parts = spread(total, profile)
+    tables.fill(workspace.version, _added(parts, workspace) if adds else parts, workspace.user)
     summary = Text(
         "Spread {total} kWh over {flow}, by the profile of {like}",
         total=total,
         flow=FLOWS[flow].table.title,
         like=FLOWS[like].table.title,
     )
+    if adds:
+        summary = Text("{summary}, on top of its figures", summary=summary)
     tables.record(workspace.dossier, workspace.user, "losses.spread", summary)

@@ -49,3 +49,12 @@ class SpreadForm(forms.Form):
         self.fields["flow"] = _flow_field(_("Flow to fill"), workspace.flows)
         self.fields["total"] = _total_field(label=_("Yearly total in kWh"))
         self.fields["like"] = _flow_field(_("With the profile of"), workspace.filled_flows)
+        self.fields["adds"] = forms.TypedChoiceField(
+            label=_("If the flow has figures"),
+            choices=[("", _("Replace them")), ("yes", _("Add to them"))],
+            coerce=bool,
+            empty_value=False,
+            required=False,
+            initial="",
+            widget=forms.RadioSelect,
+        )

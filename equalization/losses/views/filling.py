@@ -106,7 +106,8 @@ class CurveUploadView(DraftView):
     def preview(self) -> filling.Preview:
         # In one query: read later, the job could be done while the report in hand is still empty.
         uploads = self.workspace.version.curve_uploads.select_related("job")
-        return filling.Preview(self.workspace, get_object_or_404(uploads, pk=self.kwargs["upload"]))
+        upload = get_object_or_404(uploads, pk=self.kwargs["upload"])
+        return filling.Preview(self.workspace, upload, adds="add" in self.request.GET)
 
     def get(self, request: HttpRequest, **kwargs: int) -> HttpResponse:
         return self.page(
@@ -118,7 +119,7 @@ class CurveUploadView(DraftView):
         try:
             if "heading" in request.POST:
                 filling.read_again(self.workspace, upload, answers_in(upload.layouts, request.POST))
-                return redirect(request.path)
+                return redirect(request.get_full_path())
             # Someone may have had the files read in another way since this page was drawn.
             if request.POST.get("job", str(upload.job_id)) != str(upload.job_id):
                 raise Refused(
@@ -131,5 +132,5 @@ class CurveUploadView(DraftView):
             )
         except Refused as refusal:
             messages.error(request, str(refusal))
-            return redirect(request.path)
+            return redirect(request.get_full_path())
         return self.to_flow(self.preview.upload.flow)
