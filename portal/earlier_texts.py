@@ -18,4 +18,5 @@ EARLIER = (
     Text("This is an OpenDocument, Numbers or binary Excel file. Open it and save it as .xlsx."),
     Text("Waiting for tariffs"),
     Text("The offer's own coefficient stands in place of (1 + λ) on PUN."),
+    Text("These are the factors that were proposed for 2015 to 2021. Do they hold for {year}?"),
 )

@@ -13,6 +13,7 @@ from equalization.losses import national, parameters
 from equalization.review import services as review
 from equalization.rules.losses.factors import Factors
 from equalization.rules.losses.flows import FLOWS, LOSSES, PERIODS, ZONES
+from equalization.rules.losses.parameters import proposed_factors
 from portal import demo_support
 from portal.companies.models import Company, User
 from portal.exact import round_half_away
@@ -85,11 +86,18 @@ def declaration(company: Distributor, year: int, zones: Sequence[str]) -> Figure
     return values
 
 
+def _publish_parameters(year: int, analyst: User) -> None:
+    workspace, values = parameters.open_draft(year, None, analyst), proposed_factors(year)
+    reason = "La dimostrazione usa i fattori proposti nel 2015."
+    tables.justify(workspace.version, {each.key: reason for each in workspace.check(values)})
+    demo_support.publish(workspace, values | prices(year))
+
+
 def load(cast: Sequence[tuple[Distributor, Company, User]]) -> None:
     analyst = demo_support.analyst()
     for year in (BOOKED_YEAR, OPEN_YEAR):
         with on(date(year + 1, 11, 15)):
-            demo_support.publish(parameters.open_draft(year, None, analyst), prices(year))
+            _publish_parameters(year, analyst)
             for position, (profile, company, signer) in enumerate(cast):
                 zones = list(ZONES) if profile.points > 10_000_000 else [list(ZONES)[position % 3]]
                 if position == _SLOWER:

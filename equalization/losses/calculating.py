@@ -11,7 +11,8 @@ from equalization.rules.losses.parameters import (
     COMPANY,
     OMEGA,
     USUAL_HOLIDAY_FLAGS,
-    proposed_factors,
+    standing_factors,
+    unpublished,
 )
 from equalization.settlement.calculation import Calculation, Sources
 from equalization.tariffs.kinds import LOSS_PARAMETERS
@@ -22,13 +23,18 @@ from portal.tables.models import Dossier, Version
 
 def calculate(version: Version, sources: Sources) -> Calculation:
     dossier = version.dossier
-    parameters = proposed_factors(dossier.year) | dict(sources.derived) | sources.tariffs.values
+    parameters = standing_factors(dossier.year) | dict(sources.derived) | sources.tariffs.values
     own = {address: parameters[address] for address in COMPANY.cells if address in parameters}
     # A zone's rate may have been lowered since the company's was granted.
     unused = USUAL_HOLIDAY_FLAGS.keys() | dict(too_fast(own, parameters)).keys()
     used = {address: value for address, value in parameters.items() if address not in unused}
     case = LossCase(
-        dossier.year, used, version.values, str(dossier.company), sources.tariffs.invented
+        dossier.year,
+        used,
+        version.values,
+        str(dossier.company),
+        sources.tariffs.invented,
+        unknown=unpublished(dossier.year, used),
     )
     settlement = settle_losses(case)
     return Calculation(version, sources, case, settlement, settlement.balance)
@@ -57,5 +63,6 @@ class Estimates:
         return calculate(version, self._sources(version.dossier))
 
     def is_stale(self, submission: Submission) -> bool:
-        """Never: approval is of the figures, and only the national run settles an amount."""
-        return False
+        """Not when parameters change: approval is of the figures, and the run settles the amount."""
+        result = submission.result
+        return submission.awaits_review and result is not None and result.converges_too_long

@@ -45,11 +45,14 @@ def losses_by_month(results: Figures) -> Plot | None:
 
 
 def convergence(year: int, parameters: Values, zones: Collection[str]) -> Plot | None:
-    """The path of the BT commercial factor, in percent, that this year's parameters draw."""
-    years = range(BASE_YEAR, max(year, LAST_PROPOSED_YEAR) + 1)
-    in_force = Factors(year, parameters).values
+    return path_of(Factors(year, parameters), zones)
+
+
+def path_of(factors: Factors, zones: Collection[str]) -> Plot | None:
+    """Of the BT commercial factor, in percent, as one year's parameters draw it."""
+    years = range(BASE_YEAR, max(factors.year, LAST_PROPOSED_YEAR) + 1)
     paths = {
-        zone: [Factors(each, in_force).commercial_bt(zone).value for each in years]
+        zone: [factors.commercial_bt(zone, each).value for each in years]
         for zone in ZONES
         if zone in zones
     }

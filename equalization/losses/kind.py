@@ -14,7 +14,7 @@ from equalization.rules.losses.formulas import CODE
 from equalization.rules.losses.parameters import YEARS
 from equalization.settlement.models import Result
 from equalization.tariffs.kinds import LOSS_PARAMETERS
-from equalization.tariffs.selectors import tariffs_in_force
+from equalization.tariffs.selectors import TariffBook
 from portal.companies.models import Company
 from portal.tables.checks import Finding
 from portal.tables.definitions import Values
@@ -33,8 +33,15 @@ class Losses(Kind):
         return Estimates(years, company)
 
     def findings(self, dossier: Dossier, values: Values, last_year: Values) -> list[Finding]:
-        parameters = tariffs_in_force(dossier.company, dossier.year, LOSS_PARAMETERS).values
-        return check_losses(dossier.year, values, parameters, last_year)
+        company, year = dossier.company_id, dossier.year
+        book = TariffBook([year - 1, year], dossier.company, LOSS_PARAMETERS)
+        # Until the year's prices are published, last year's say what is at stake.
+        prices = {
+            address: value
+            for address, value in book.latest_before(company, year).items()
+            if address.startswith("price.")
+        }
+        return check_losses(year, values, prices | dict(book.of(company, year).values), last_year)
 
     def obstacle(self, values: Values) -> Text | None:
         return (

@@ -25,7 +25,7 @@ from equalization.losses.models import NationalRun, Share
 from equalization.rules.losses.flows import LOSSES
 from equalization.rules.losses.formulas import CODE
 from equalization.rules.losses.omega import omega_of
-from equalization.rules.losses.parameters import OMEGA
+from equalization.rules.losses.parameters import OMEGA, unpublished
 from equalization.settlement.calculation import store
 from equalization.settlement.models import BULKY_FIELDS
 from equalization.tariffs.kinds import LOSS_PARAMETERS
@@ -44,6 +44,7 @@ from portal.text import Text
 
 FIND_OMEGA, COMPUTE_SHARE, ADD_UP = "losses.omega", "losses.share", "losses.totals"
 _HEARTBEAT_EVERY = 100
+_CHANGED = Text("Declarations or parameters have changed since this run. Run it again.")
 
 
 class Inputs:
@@ -86,6 +87,18 @@ class Inputs:
         ).hexdigest()
 
 
+def why_outdated(run: NationalRun, inputs: Inputs) -> Text | None:
+    if run.inputs_sha256 != inputs.sha256:
+        return _CHANGED
+    shares = run.shares.exclude(result=None).select_related("result__version__dossier")
+    share = shares.defer(*(f"result__{name}" for name in BULKY_FIELDS)).first()
+    if share and share.result and share.result.converges_too_long:
+        return Text(
+            "This run lowered the commercial factor after 2021, a rule since corrected. Run it again."
+        )
+    return None
+
+
 def _hold(year: int) -> None:
     """Runs of a year end and are booked one at a time, and not while parameters are published."""
     dossier_for(LOSS_PARAMETERS.national, year, None).lock()
@@ -97,7 +110,7 @@ def start(year: int, analyst: User) -> NationalRun:
     inputs, latest = Inputs(year), latest_finished(year)
     if inputs.obstacle:
         raise Refused(inputs.obstacle)
-    if latest and latest.inputs_sha256 == inputs.sha256:
+    if latest and not why_outdated(latest, inputs):
         raise Refused(Text("Nothing has changed since the last run."))
     last = NationalRun.objects.filter(year=year).select_related("job").last()
     if (
@@ -130,7 +143,9 @@ def find_omega(attempt: Run) -> None:
                 attempt.report(done, len(inputs.submissions))
             yield Version.objects.only("stored_values").get(pk=submission.pk).values
 
-    run.stored_omega = exact_text(omega_of(run.year, inputs.national.values, declarations()))
+    published = inputs.national.values
+    omega = omega_of(run.year, published, declarations(), unpublished(run.year, published))
+    run.stored_omega = exact_text(omega)
     run.parameters, run.inputs_sha256 = inputs.national.publications[0], inputs.sha256
     run.provisional, run.shares_left = inputs.provisional, len(inputs.submissions)
     with attempt.finishing():
@@ -234,8 +249,10 @@ def latest_finished(year: int) -> NationalRun | None:
 def obstacle_to_booking(run: NationalRun, analyst: User) -> Text | None:
     if run.booked_at:
         return Text("{name} has already booked this run.", name=str(run.booked_by))
-    if run != latest_finished(run.year) or run.inputs_sha256 != Inputs(run.year).sha256:
-        return Text("Declarations or parameters have changed since this run. Run it again.")
+    if run != latest_finished(run.year):
+        return _CHANGED
+    if outdated := why_outdated(run, Inputs(run.year)):
+        return outdated
     if run.provisional:
         return Text(
             "A provisional run cannot be booked. Wait for the missing companies, or enter a published Ω."

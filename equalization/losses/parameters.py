@@ -6,7 +6,7 @@ from equalization.rules.losses.parameters import (
     FACTORS,
     USUAL_HOLIDAY_FLAGS,
     YEARS,
-    proposed_factors,
+    standing_factors,
 )
 from equalization.rules.periods import require_year
 from equalization.tariffs.kinds import LOSS_PARAMETERS
@@ -28,6 +28,6 @@ def open_draft(year: int, company: Company | None, analyst: User) -> TariffWorks
             if address in FACTORS.cells or address in USUAL_HOLIDAY_FLAGS
         }
         tables.fill(
-            workspace.version, proposed_factors(year) | USUAL_HOLIDAY_FLAGS | carried, analyst
+            workspace.version, standing_factors(year) | USUAL_HOLIDAY_FLAGS | carried, analyst
         )
     return workspace

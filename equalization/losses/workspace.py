@@ -1,13 +1,14 @@
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 from django.db import transaction
 
 from equalization.declarations.workspace import DeclarationWorkspace
 from equalization.losses import charts
 from equalization.losses.models import Network
-from equalization.rules.losses.factors import Factors
+from equalization.rules.losses.case import LossCase
+from equalization.rules.losses.factors import Factors, published_factors
 from equalization.rules.losses.flows import EVERY_FLOW, FLOWS, flows_in, schema_with
 from equalization.rules.losses.omega import yearly_totals
 from equalization.rules.losses.parameters import OMEGA
@@ -61,7 +62,9 @@ class LossWorkspace(DeclarationWorkspace):
     @cached_property
     def _factors(self) -> Factors:
         result = self.submission.result if self.submission else None
-        return Factors(self.dossier.year, result.case.parameters if result else self.parameters)
+        if result:
+            return cast(LossCase, result.case).factors
+        return published_factors(self.dossier.year, self.parameters)
 
     def grossing(self, table: Table) -> tuple[Text, Fraction] | None:
         factor = self._factors.of(FLOWS[table.suffix]).value
@@ -71,8 +74,8 @@ class LossWorkspace(DeclarationWorkspace):
         return {} if OMEGA in result.tariffs.values else {OMEGA: ""}
 
     def about(self, result: Result) -> dict[str, Any]:
-        case = result.case
-        factors, energy = Factors(case.year, case.parameters), yearly_totals(case.values)
+        case = cast(LossCase, result.case)
+        factors, energy = case.factors, yearly_totals(case.values)
         by_flow = [
             (flow, energy[flow.key], factors.of(flow).value) for flow in flows_in(case.values)
         ]
@@ -84,7 +87,7 @@ class LossWorkspace(DeclarationWorkspace):
         return {
             "figures": charts.headline_figures([result.figures]),
             "by_month": charts.losses_by_month([result.figures]),
-            "convergence": charts.convergence(case.year, case.parameters, zones),
+            "convergence": charts.path_of(factors, zones),
             "by_flow": [
                 (
                     flow.table.title,

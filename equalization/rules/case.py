@@ -1,7 +1,7 @@
 """A case: one JSON document with every input of a calculation."""
 
 import hashlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
@@ -127,15 +127,12 @@ class Case:
             )
             for name in ("parameters", "values")
         )
-        unknown = document.get("unknown", [])
-        absent = [each for each in period_of(year).parameter_cells if each not in parameters]
-        if not (isinstance(unknown, list) and all(address in absent for address in unknown)):
-            cause = Text("It must be a list of parameters that the case does not give.")
-            problems.append(Problem("unknown", cause))
+        absent = period_of(year).parameter_cells.keys() - parameters.keys()
+        unknown = read_unknown(document, absent, problems)
         if problems:
             raise BadInput(problems)
         labels = document.get("company", ""), document.get("invented_tariffs", False)
-        return cls(year, parameters, values, *labels, kind, tuple(unknown))
+        return cls(year, parameters, values, *labels, kind, unknown)
 
 
 def _schema(kind: str, year: int) -> Schema:
@@ -162,6 +159,19 @@ def header_problems(document: Mapping[str, Any], kinds: Sequence[str]) -> list[P
     if not isinstance(document.get("invented_tariffs", False), bool):
         problems.append(Problem("invented_tariffs", Text("It must be true or false.")))
     return problems
+
+
+def read_unknown(
+    document: Mapping[str, Any], absent: Collection[str], problems: list[Problem]
+) -> tuple[str, ...]:
+    unknown = document.get("unknown", [])
+    if isinstance(unknown, list) and all(
+        isinstance(address, str) and address in absent for address in unknown
+    ):
+        return tuple(unknown)
+    cause = Text("It must be a list of parameters that the case does not give.")
+    problems.append(Problem("unknown", cause))
+    return ()
 
 
 def read_year(document: Mapping[str, Any], years: Sequence[int], problems: list[Problem]) -> int:

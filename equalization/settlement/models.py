@@ -1,3 +1,4 @@
+from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
 
@@ -8,6 +9,7 @@ from equalization.rules.advances import Advances
 from equalization.rules.case import Case
 from equalization.rules.losses.case import LossCase
 from equalization.rules.losses.flows import LOSSES
+from equalization.rules.losses.parameters import LAST_PROPOSED_YEAR
 from equalization.rules.outcomes import MECHANISMS
 from equalization.rules.settlement import Settlement
 from equalization.tariffs.selectors import Tariffs
@@ -17,6 +19,8 @@ from portal.guards import guarded
 from portal.tables.models import Publication, Version
 
 BULKY_FIELDS = ("terms", "case_file")
+# The version that went on lowering the commercial loss factor after 2021.
+_ENDLESS_CONVERGENCE = "0.1.0"
 
 
 @guarded()
@@ -49,9 +53,16 @@ class Result(models.Model):
 
     @cached_property
     def case(self) -> Case:
-        return (LossCase if self.version.dossier.kind == LOSSES else Case).from_bytes(
-            self.case_file.encode()
-        )
+        if self.version.dossier.kind != LOSSES:
+            return Case.from_bytes(self.case_file.encode())
+        case = LossCase.from_bytes(self.case_file.encode())
+        return replace(case, converges_until=case.year) if self.converges_too_long else case
+
+    @property
+    def converges_too_long(self) -> bool:
+        """A result of losses that follows a rule since corrected, and is replayed under it."""
+        dossier = self.version.dossier if self.software_version == _ENDLESS_CONVERGENCE else None
+        return bool(dossier and dossier.kind == LOSSES and dossier.year > LAST_PROPOSED_YEAR)
 
     @cached_property
     def settlement(self) -> Settlement:

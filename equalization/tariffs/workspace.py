@@ -4,7 +4,7 @@ from django.urls import reverse
 from equalization.rules.blanks import held_by_blanks
 from equalization.rules.case import INVENTED_TARIFFS
 from equalization.rules.losses.checks import check_parameters
-from equalization.rules.losses.parameters import proposed_factors
+from equalization.rules.losses.parameters import standing_factors
 from equalization.rules.tariff_checks import check_tariffs
 from equalization.tariffs.kinds import LOSS_PARAMETERS, TARIFFS
 from equalization.tariffs.selectors import FINAL_TARIFF, schema_of, tariffs_in_force
@@ -74,6 +74,6 @@ class TariffWorkspace(PublishedWorkspace):
             return check_parameters(
                 year,
                 values,
-                proposed_factors(year) | tariffs_in_force(None, year, LOSS_PARAMETERS).values,
+                standing_factors(year) | tariffs_in_force(None, year, LOSS_PARAMETERS).values,
             )
         return check_tariffs(self.schema, values, self.last_year)

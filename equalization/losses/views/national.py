@@ -17,6 +17,7 @@ from equalization.losses import charts, national, parameters
 from equalization.losses.models import NationalRun
 from equalization.losses.run_workbook import run_workbook
 from equalization.review.proposals import warnings_of
+from equalization.rules.losses.factors import published_factors
 from equalization.rules.losses.flows import LOSSES, ZONES
 from equalization.rules.losses.parameters import SOURCE, YEARS
 from equalization.tariffs.years import ToTheYear, YearView
@@ -86,13 +87,13 @@ class NationalView(LossYearView):
                 )
                 for line in overview.lines
             ],
-            "convergence": charts.convergence(year, inputs.national.values, ZONES),
+            "convergence": charts.path_of(published_factors(year, inputs.national.values), ZONES),
             "by_month": charts.losses_by_month(list(figures.values())),
         }
         if run:
             context |= {
                 "to_book": Flow("", national.to_book(run, shares)),
-                "is_current": run.inputs_sha256 == inputs.sha256,
+                "outdated": national.why_outdated(run, inputs),
                 "obstacle": national.obstacle_to_booking(run, self.user),
             }
         if last_started and last_started != run:

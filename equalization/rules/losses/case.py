@@ -6,9 +6,9 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, Self
 
-from equalization.rules.case import Case, header_problems, read_map, read_year
+from equalization.rules.case import Case, header_problems, read_map, read_unknown, read_year
 from equalization.rules.losses import parameters as tables
-from equalization.rules.losses.factors import CELLS
+from equalization.rules.losses.factors import CELLS, Factors
 from equalization.rules.losses.flows import EVERY_FLOW, LOSSES, TITLE, flows_in, schema_with
 from portal.errors import BadInput, Problem, excerpt
 from portal.files.documents import parse_json
@@ -24,7 +24,13 @@ class LossCase(Case):
     """One company's. Its parameters are the national ones and its own."""
 
     kind: str = LOSSES
+    # Not in the file. Only the replay of a result from before this limit sets it.
+    converges_until: int = tables.LAST_PROPOSED_YEAR
     named_figures = ("PE", "PS", "delta_kwh", "delta_L")
+
+    @cached_property
+    def factors(self) -> Factors:
+        return Factors(self.year, self.parameters, self.unknown, self.converges_until)
 
     @property
     def notes(self) -> list[Text]:
@@ -70,9 +76,9 @@ class LossCase(Case):
         document = parse_json(content, LARGEST_CASE_MB)
         problems = header_problems(document, [LOSSES])
         year = read_year(document, tables.YEARS, problems)
-        national = tables.proposed_factors(year) | read_map(
-            document.get("parameters"), "parameters", tables.NATIONAL.cells, problems
-        )
+        given = read_map(document.get("parameters"), "parameters", tables.NATIONAL.cells, problems)
+        unknown = read_unknown(document, tables.NATIONAL.cells.keys() - given.keys(), problems)
+        national = tables.proposed_factors(year, but=unknown) | given
         companies = document.get("companies")
         if not (
             isinstance(companies, list)
@@ -101,9 +107,8 @@ class LossCase(Case):
             values = read_map(
                 company.get("values"), f"{excerpt(name)}: values", EVERY_FLOW.cells, problems
             )
-            cases.append(
-                cls(year, national | own, values, name, document.get("invented_tariffs", False))
-            )
+            invented = document.get("invented_tariffs", False)
+            cases.append(cls(year, national | own, values, name, invented, unknown=unknown))
         if problems:
             raise BadInput(problems)
         return cases

@@ -1,11 +1,12 @@
 """Each flow's loss factor in a year, as a fraction of the metered energy."""
 
+from collections.abc import Collection
 from functools import reduce
 from operator import mul
 
 from equalization.rules.losses import parameters
 from equalization.rules.losses.flows import LOWER_LEVELS, ZONES, Flow, cite
-from portal.formulas.terms import Figure, Term, figure, minimum
+from portal.formulas.terms import Figure, Term, figure, minimum, total
 from portal.tables.definitions import Values
 from portal.tables.inputs import Inputs
 from portal.text import Text
@@ -21,12 +22,22 @@ _PREFIXES = {
 
 
 class Factors:
-    def __init__(self, year: int, values: Values) -> None:
-        self.year, self.values = year, parameters.proposed_factors(year) | dict(values)
+    """The proposed factors stand in for absent ones, unless those are `unknown`."""
+
+    def __init__(
+        self,
+        year: int,
+        values: Values,
+        unknown: Collection[str] = (),
+        converges_until: int = parameters.LAST_PROPOSED_YEAR,
+    ) -> None:
+        self.year, self.converges_until = year, converges_until
+        self.values = parameters.proposed_factors(year, but=unknown) | dict(values)
         self.inputs = Inputs(CELLS, self.values)
 
-    def commercial_bt(self, zone: str) -> Figure:
-        """The base level, lowered at a steady rate for each year since 2015. It is not rounded."""
+    def commercial_bt(self, zone: str, year: int | None = None) -> Figure:
+        """The base level, lowered at a steady rate each year from 2015 to 2021. It is not rounded."""
+        year = year or self.year
         rate: Term = self.inputs[f"convergence.{zone}"]
         if f"improvement.{zone}" in self.values:
             rate = minimum(rate, self.inputs[f"improvement.{zone}"])
@@ -38,16 +49,19 @@ class Factors:
             unit=Unit.RATIO,
         )
         base: Term = self.inputs[f"factor.commercial.BT.{zone}"]
-        label = Text("Commercial factor of {year}, BT, {zone}", year=self.year, zone=ZONES[zone])
+        label = Text("Commercial factor of {year}, BT, {zone}", year=year, zone=ZONES[zone])
+        years = min(year, self.converges_until) - parameters.BASE_YEAR
         return figure(
             "λ_c",
             label,
-            reduce(mul, [kept] * (self.year - parameters.BASE_YEAR), base),
+            reduce(mul, [kept] * years, base),
             source=cite("7.17, tav. 14"),
             unit=Unit.PERCENT,
         )
 
     def _percent(self, flow: Flow, *, converging: bool) -> Term:
+        if flow.key == "in.generation.AT":  # Table 11 gives it no factor.
+            return total([0])
         percent: Term = self.inputs[
             f"factor.{_PREFIXES.get(flow.group.prefix, 'point')}.{flow.kind}"
         ]
@@ -79,6 +93,11 @@ class Factors:
             if _has_commercial_losses(flow)
             else self.base(flow)
         )
+
+
+def published_factors(year: int, values: Values) -> Factors:
+    """As the portal knows them."""
+    return Factors(year, values, parameters.unpublished(year, values))
 
 
 def _has_commercial_losses(flow: Flow) -> bool:

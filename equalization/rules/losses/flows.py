@@ -97,7 +97,7 @@ GROUPS = (
         "q_GD",
         cite("7.5 d), 7.8"),
         Text("All that plants inject at this level, with what flows back up."),
-        _levels(LOWER_LEVELS),
+        {"AT": Text("Above MT"), **_levels(LOWER_LEVELS)},
         False,
     ),
     Group(

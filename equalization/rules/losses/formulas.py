@@ -6,7 +6,6 @@ from typing import Any
 
 from equalization.rules.classes import MONTH_ROWS
 from equalization.rules.losses.case import LossCase
-from equalization.rules.losses.factors import Factors
 from equalization.rules.losses.flows import EVERY_FLOW, FLOWS, Flow, cite, flows_in
 from equalization.rules.losses.parameters import OMEGA
 from equalization.rules.settlement import Settlement
@@ -64,7 +63,7 @@ def _kwh(symbol: str, label: Text, formula: Term, paragraph: str, key: str = "")
 class _Company:
     def __init__(self, case: LossCase) -> None:
         self.energy = Inputs(EVERY_FLOW.cells, case.values)
-        self.factors = Factors(case.year, case.parameters)
+        self.factors = case.factors
         self.flows = flows_in(case.values)
         self.factor = {flow: self.factors.of(flow) for flow in self.flows}
         self.withdrawals = {
@@ -75,10 +74,8 @@ class _Company:
     def injected(self, period: str) -> Term:
         parts = []
         for flow in self.flows:
-            if (
-                flow.group.prefix == "in.generation"
-                and (reverse := FLOWS[f"reverse.{flow.kind}"]) in self.factor
-            ):
+            reverse = FLOWS.get(f"reverse.{flow.kind}")
+            if flow.group.prefix == "in.generation" and reverse and reverse in self.factor:
                 parts += self._generation(period, flow, reverse)
             elif flow.group.prefix.startswith("in."):
                 parts.append(self.gross[flow] * self.energy[f"{period}.{flow.key}"])

@@ -1,7 +1,7 @@
 """Ω, the one national figure: standard losses at the national factors, over those at the zones' base factors."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from decimal import Decimal
 from fractions import Fraction
 
@@ -15,7 +15,9 @@ from portal.tables.definitions import MOST_DECIMALS, Values
 from portal.text import Text
 
 
-def omega_of(year: int, parameters: Values, declarations: Iterable[Values]) -> Decimal:
+def omega_of(
+    year: int, parameters: Values, declarations: Iterable[Values], unknown: Collection[str] = ()
+) -> Decimal:
     """The published one if there is one. Otherwise to 20 decimals, so that a company's case can carry it."""
     if OMEGA in parameters:
         return parameters[OMEGA]
@@ -23,7 +25,7 @@ def omega_of(year: int, parameters: Values, declarations: Iterable[Values]) -> D
     for values in declarations:
         for key, kwh in yearly_totals(values).items():
             energy[key] += kwh
-    factors, above, below = Factors(year, parameters), Fraction(0), Fraction(0)
+    factors, above, below = Factors(year, parameters, unknown), Fraction(0), Fraction(0)
     for key, kwh in energy.items():
         if kwh and FLOWS[key].is_withdrawal:
             national, base = factors.national(FLOWS[key]), factors.base(FLOWS[key])

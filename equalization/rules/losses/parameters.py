@@ -1,5 +1,6 @@
 """Prices, loss factors and holidays, and the values that the consultation gives them."""
 
+from collections.abc import Collection
 from decimal import Decimal
 
 from equalization.rules.classes import MONTH_ROWS
@@ -12,6 +13,8 @@ from portal.text import Text
 from portal.units import Unit
 
 BASE_YEAR, LAST_PROPOSED_YEAR = 2015, 2021
+# Other factors than the proposed ones were adopted from 2019.
+LAST_UNREVISED_YEAR = 2018
 YEARS = tuple(range(BASE_YEAR, 2028))
 OMEGA = "omega"
 SOURCE = Text(
@@ -36,7 +39,7 @@ _PROPOSED = {
 }
 
 
-def proposed_factors(year: int) -> dict[str, Decimal]:
+def proposed_factors(year: int, *, but: Collection[str] = ()) -> dict[str, Decimal]:
     """They stand in for absent ones, in the years that the consultation is about."""
     if year > LAST_PROPOSED_YEAR:
         return {}
@@ -44,7 +47,18 @@ def proposed_factors(year: int) -> dict[str, Decimal]:
         f"{prefix}.{key}": Decimal(text)
         for prefix, factors in _PROPOSED.items()
         for key, text in factors.items()
+        if f"{prefix}.{key}" not in but
     }
+
+
+def standing_factors(year: int) -> dict[str, Decimal]:
+    """Those that the portal applies by itself. For a later year the Cassa must publish them."""
+    return proposed_factors(year) if year <= LAST_UNREVISED_YEAR else {}
+
+
+def unpublished(year: int, values: Values) -> tuple[str, ...]:
+    """The factors that the portal waits for, though a case file would assume them."""
+    return tuple(proposed_factors(year, but=standing_factors(year).keys() | values.keys()))
 
 
 def band_calendar(parameters: Values) -> BandCalendar:
@@ -125,7 +139,7 @@ FACTORS = Section(
         ),
         Table(
             "convergence",
-            Text("Yearly fall of the BT commercial factor, from 2015"),
+            Text("Yearly fall of the BT commercial factor, from 2015 to 2021"),
             cite("7.17, tav. 14"),
             _by_zone("r"),
         ),

@@ -1,6 +1,7 @@
 import json
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from io import StringIO
 
 import pytest
@@ -13,6 +14,7 @@ from equalization.losses import national, parameters
 from equalization.losses.models import CurveUpload, NationalRun
 from equalization.losses.workspace import LossWorkspace
 from equalization.rules.losses.case import LossCase
+from equalization.rules.losses.parameters import proposed_factors
 from portal.companies.models import Role
 from portal.errors import Refused
 from portal.jobs.models import Job
@@ -46,7 +48,7 @@ def declare_the_case(world, name):
         {
             address: value
             for address, value in cases[0].parameters.items()
-            if address.startswith("price")
+            if not address.startswith("improvement")
         },
         year,
     )
@@ -280,6 +282,7 @@ def clerk(world, as_user, draft):
 
 
 def test_only_ticked_flows_show_net_and_gross(world, clerk, draft):
+    publish_parameters(world, {"factor.point.BT_other": "6.5"}, 2019)
     fill(draft, {f"01.F1.{SUPPLY}": 1000}, world.clerk)
     clerk.post(f"/losses/drafts/{draft.pk}/flows/", {"flows": [SOUTH]})
     assert [section.key for section in LossWorkspace(draft, world.clerk).schema.sections] == [
@@ -408,3 +411,74 @@ def test_the_same_meter_and_day_in_two_files_is_an_error(clerk, draft):
     page = text_of(clerk.get(upload(clerk, draft, {"a.csv": file(1, 10), "b.csv": file(9, 20)})))
     assert "a.csv also has the readings of IT001E00000001 for 9 Jan 2019" in page
     assert "Apply the changes" not in page
+
+
+def test_profiled_points_are_added_to_a_flows_hourly_ones(world, clerk, draft):
+    fill(draft, {f"01.F1.{SOUTH}": 300_000, f"01.F1.{SUPPLY}": 1}, world.clerk)
+    form = {"spread": "", "spread-flow": SOUTH, "spread-total": "600000", "spread-like": SUPPLY}
+    found = []
+    for choice in ("yes", ""):
+        clerk.post(f"/losses/drafts/{draft.pk}/curves/", form | {"spread-adds": choice})
+        draft.refresh_from_db()
+        found.append(draft.values[f"01.F1.{SOUTH}"])
+    assert found == [900_000, 600_000]
+
+
+def test_curves_are_added_to_a_flows_figures_once(world, clerk, draft):
+    fill(draft, {f"01.F1.{SOUTH}": 1000}, world.clerk)
+    url = upload(clerk, draft, {"a.csv": curves.stamped(*JANUARY, value=lambda: "2")})
+    assert "already has figures in these months" in text_of(clerk.get(url))
+    apply(clerk, draft, f"{url}?add")
+    assert "have been applied" in apply(clerk, draft, f"{url}?add")
+    assert draft.values[f"01.F1.{SOUTH}"] == 1000 + 242 * 2
+
+
+def test_from_2019_the_portal_waits_for_the_cassas_factors(world, as_user):
+    assert [
+        "factor.technical.BT" in parameters.open_draft(year, None, world.analyst).version.values
+        for year in (2018, 2019)
+    ] == [True, False]
+    publish_parameters(world, {"price.01.F1": 50}, 2019)
+    submission = declare(world, world.company, UC3_CASE, 2019)
+    run(world, 2019)
+    assert "Parameters are missing" in text_of(as_user(world.analyst).get("/losses/2019/"))
+    publish_parameters(world, {"omega": 1}, 2019)
+    assert not run(world, 2019).complete
+    submission.refresh_from_db()
+    assert "factor.technical.BT" in submission.result.settlement.waiting[0].missing
+    call_command("verify", stdout=StringIO())
+    publish_parameters(world, proposed_factors(2019), 2019)
+    assert run(world, 2019).complete
+
+
+@pytest.fixture
+def converged_too_long(world, monkeypatch):
+    """A booked run of 2022 and a waiting declaration, as version 0.1.0 stored them."""
+    publish_parameters(world, proposed_factors(2015) | {"price.01.F1": 50, "omega": 1}, 2022)
+    approved = declare(world, world.company, UC3_CASE, 2022)
+    with monkeypatch.context() as earlier:
+        earlier.setattr("equalization.settlement.calculation.__version__", "0.1.0")
+        earlier.setattr(
+            "equalization.losses.calculating.LossCase", partial(LossCase, converges_until=2022)
+        )
+        national.book(run(world, 2022), world.analyst)
+        return approved, world.submit(world.draft(UC3_CASE, 2022, world.other_company, "losses"))
+
+
+def test_a_result_under_the_earlier_convergence_stands_until_it_is_run_again(
+    world, as_user, converged_too_long
+):
+    approved, waiting = converged_too_long
+    call_command("verify", stdout=StringIO())
+    client = as_user(world.analyst)
+    assert "a rule since corrected" in text_of(client.get(f"/declarations/{approved.pk}/result/"))
+    assert "Recompute" in text_of(client.get(f"/declarations/{waiting.pk}/result/"))
+    page = text_of(client.get("/losses/2022/"))
+    assert "a rule since corrected" in page
+    assert "Start the national run" in page
+    national.book(run(world, 2022), world.analyst)
+    # PE = 1,100,000 × 1.065 − 1,000,000 = 171,500, and PS = 78,000 + 63,000 × 0.95ⁿ.
+    # n = 7: (171,500 − 121,995.25) × 0.05 = 2,475.24. n = 6: (171,500 − 124,310.79) × 0.05 = 2,359.46.
+    assert world.charges(2022) == [("balance", "PP", "-2475.24"), ("correction", "PP", "115.78")]
+    assert "a rule since corrected" not in text_of(client.get("/losses/2022/"))
+    call_command("verify", stdout=StringIO())

@@ -10,6 +10,7 @@ from equalization.rules.losses.case import LossCase
 from equalization.rules.losses.checks import check_losses, check_parameters
 from equalization.rules.losses.factors import Factors
 from equalization.rules.losses.flows import FLOWS
+from equalization.rules.losses.formulas import settle_losses
 from equalization.rules.losses.parameters import proposed_factors
 from portal.exact import exact_text, round_half_away
 from tests.support.cases import decimals
@@ -138,8 +139,68 @@ def test_a_price_per_kwh_is_a_warning():
     ] == ["price_unit"]
 
 
-def test_the_proposed_factors_are_not_carried_past_2021_unnoticed():
+def test_the_proposed_factors_are_not_carried_past_2018_unnoticed():
     assert [
         [each.code for each in check_parameters(year, proposed_factors(2015), {})]
-        for year in (2021, 2022)
+        for year in (2018, 2019)
     ] == [[], ["factors_have_lapsed"]]
+
+
+AT_50 = decimals({"price.01.F1": 50, "omega": 1})
+
+
+def in_january(flows):
+    return decimals({f"01.F1.{key}": kwh for key, kwh in flows.items()})
+
+
+def delta(flows):
+    return settle_losses(LossCase(2015, AT_50, in_january(flows))).figures()["delta_L"]
+
+
+def test_a_high_voltage_plant_is_injected_with_no_factor():
+    # PE = 900,000 × 1.018 + 200,000 − 1,000,000 = 116,200, and PS = 88,000: 28,200 kWh at 0.05 €.
+    flows = {
+        "in.rtn.north.AT_AT_MT": 900_000,
+        "in.generation.AT": 200_000,
+        "out.customers.north.BT": 1_000_000,
+    }
+    assert delta(flows) == "1410.00"
+
+
+def test_a_reverse_flow_that_never_left_is_a_warning_worth_its_lower_factor():
+    flows = {
+        "in.generation.MT": 1_000_000,
+        "reverse.MT": 1_000_000,
+        "out.customers.north.BT": 900_000,
+    }
+    # PS = 79,200. PE = 117,000 at 1.7%, and 126,000 at 2.6%.
+    assert [delta(flows), delta(flows | {"reverse.MT": 0})] == ["1890.00", "2340.00"]
+    assert [
+        (each.code, each.at_stake) for each in check_losses(2015, in_january(flows), AT_50)
+    ] == [("reverse_above_outflow", 450)]
+    left = flows | {"reverse.MT": 20_200, "out.rtn.north.AT_AT_MT": 20_000}
+    assert check_losses(2015, in_january(left), AT_50) == []
+
+
+def test_convergence_ends_in_2021():
+    # 6.3 × 0.95⁶
+    assert {
+        exact_text(Factors(year, proposed_factors(2015)).commercial_bt("south").exact)
+        for year in (2021, 2022, 2027)
+    } == {"4.6310789109375"}
+
+
+def test_findings_say_what_is_at_stake_and_the_dearest_comes_first():
+    last_year = in_january(
+        {"in.generation.AT": 3_000_000, "in.generation.MT": 1_000_000, "out.own_use.AT": 3_950_000}
+    )
+    values = in_january({"in.generation.MT": 1_000_000, "out.own_use.AT": 3_950_000})
+    # Now PE = −2,924,000 and PS = 71,100: ΔL = (PE − PS) / 2 × 0.05 = −74,877.50.
+    # With the plant, PE = 76,000: ΔL = (76,000 − 71,100) × 0.05 = 245.
+    assert [
+        (each.code, each.at_stake) for each in check_losses(2015, values, AT_50, last_year)
+    ] == [
+        ("jump", Decimal("75122.50")),
+        ("negative_phi", Decimal("74877.50")),
+    ]
+    assert {each.at_stake for each in check_losses(2015, values, {}, last_year)} == {None}

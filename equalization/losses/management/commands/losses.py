@@ -32,7 +32,10 @@ class Command(FileCommand):
 
     def run(self, **options: Any) -> None:
         cases = LossCase.all_from_bytes(read_at_most(options["case"], LARGEST_CASE_MB))
-        omega = omega_of(cases[0].year, cases[0].parameters, (case.values for case in cases))
+        first = cases[0]
+        omega = omega_of(
+            first.year, first.parameters, (case.values for case in cases), first.unknown
+        )
         cases = [replace(case, parameters={**case.parameters, OMEGA: omega}) for case in cases]
         companies, missing = [], []
         for case in cases:
