@@ -1,7 +1,7 @@
 """What sets one kind of declaration apart. Filing, review, corrections and exports serve them all."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
 from functools import cache
 from typing import TYPE_CHECKING, ClassVar, Protocol
@@ -9,9 +9,12 @@ from typing import TYPE_CHECKING, ClassVar, Protocol
 from django.conf import settings
 from django.utils.module_loading import import_string
 
+from equalization.declarations.approval import Approval, Booking
 from equalization.declarations.models import Submission
+from equalization.rules.outcomes import MECHANISMS
 from equalization.settlement.calculation import Calculation
 from equalization.settlement.models import Result
+from equalization.tariffs.kinds import TARIFFS, Kinds
 from portal.companies.models import Company
 from portal.tables.checks import Finding
 from portal.tables.definitions import Values
@@ -33,8 +36,27 @@ class Kind(ABC):
     title: ClassVar[Text]
     years: ClassVar[tuple[int, ...]]
     workspace: ClassVar[type["DeclarationWorkspace"]]
-    # Otherwise approval accepts the figures, and the amount is settled later, for all companies.
+    # It only chooses the usual `approval`, which is what the portal asks.
     books_on_approval: ClassVar[bool] = True
+    # Whether a later year's calculation draws on its results.
+    feeds_later_years: ClassVar[bool] = False
+    # The campaign's pages that are for this kind alone: each one's route, and its label.
+    pages: ClassVar[tuple[tuple[str, Text], ...]] = ()
+    parameters: ClassVar[Kinds] = TARIFFS
+    # The route of a year's workbook of all companies, if the dashboard offers one.
+    year_workbook: ClassVar[str] = ""
+
+    @property
+    def approval(self) -> Approval:
+        return Booking() if self.books_on_approval else Approval()
+
+    def mechanisms(self, year: int) -> Sequence[str]:
+        """The codes of its amounts."""
+        return MECHANISMS
+
+    def declaration_for(self, year: int) -> Text:
+        """How a reminder or a task begins."""
+        return Text("The declaration “{title}” for {year}", title=self.title, year=year)
 
     @abstractmethod
     def calculator(self, years: Collection[int], company: Company | None = None) -> Calculator:

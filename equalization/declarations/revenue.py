@@ -76,6 +76,15 @@ class Revenue(Kind):
     title = Text("Revenues and costs")
     years = YEARS
     workspace = RevenueWorkspace
+    feeds_later_years = True
+    pages = (("campaign:cross-checks", Text("Cross-checks")), ("campaign:what-if", Text("What if")))
+    year_workbook = "review:year-workbook"
+
+    def mechanisms(self, year: int) -> list[str]:
+        return [each.code for each in period_of(year).mechanisms]
+
+    def declaration_for(self, year: int) -> Text:
+        return Text("The declaration for {year}", year=year)
 
     def calculator(self, years: Collection[int], company: Company | None = None) -> Records:
         return Records(years, company)

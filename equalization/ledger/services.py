@@ -8,7 +8,7 @@ from django.db import transaction
 from django.urls import reverse as reverse_url
 from django.utils import timezone
 
-from equalization.deadlines.models import Calendar
+from equalization.deadlines.models import Calendar, calendar_of
 from equalization.ledger import selectors
 from equalization.ledger.models import Entry, EntryQuerySet, Transfer
 from equalization.ledger.selectors import Item
@@ -94,7 +94,7 @@ def result_entries(
     """Unsaved. `also_charged` is what will be in the ledger by the time that they are booked."""
     company, year = result.version.dossier.company, result.version.dossier.year
     assert company is not None
-    calendar, today = Calendar.of(year), timezone.localdate()
+    calendar, today = calendar_of(year, result.version.dossier.kind), timezone.localdate()
     charged = selectors.totals(_entries(company, year).charges(), "mechanism")
     closed = closed_mechanisms(company, year)
     entries = []

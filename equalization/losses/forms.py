@@ -53,7 +53,6 @@ class SpreadForm(forms.Form):
             label=_("If the flow has figures"),
             choices=[("", _("Replace them")), ("yes", _("Add to them"))],
             coerce=bool,
-            empty_value=False,
             required=False,
             initial="",
             widget=forms.RadioSelect,

@@ -28,6 +28,14 @@ class Losses(Kind):
     years = YEARS
     workspace = LossWorkspace
     books_on_approval = False
+    parameters = LOSS_PARAMETERS
+    pages = (("losses:year", Text("National run")),)
+
+    def mechanisms(self, year: int) -> list[str]:
+        return [CODE]
+
+    def declaration_for(self, year: int) -> Text:
+        return Text("The declaration of losses for {year}", year=year)
 
     def calculator(self, years: Collection[int], company: Company | None = None) -> Estimates:
         return Estimates(years, company)

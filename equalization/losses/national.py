@@ -13,10 +13,11 @@ from django.db.models import F
 from django.urls import reverse
 from django.utils import timezone
 
-from equalization.deadlines.models import Calendar
+from equalization.deadlines.models import LossCalendar
 from equalization.declarations.models import Submission
 from equalization.declarations.selectors import submissions_of
 from equalization.declarations.services import queue_calculation
+from equalization.ledger import offsets
 from equalization.ledger import services as ledger
 from equalization.ledger.models import Entry
 from equalization.ledger.selectors import totals
@@ -259,14 +260,17 @@ def obstacle_to_booking(run: NationalRun, analyst: User) -> Text | None:
         )
     if not run.complete:
         return Text("A price or a factor is missing. Publish it, and run again.")
-    if Calendar.of(run.year).four_eyes and run.author_id == analyst.pk:
+    if LossCalendar.of(run.year).four_eyes and run.author_id == analyst.pk:
         return Text("Four eyes: you started this run, so another analyst must book it.")
     return None
 
 
 @transaction.atomic
-def book(run: NationalRun, analyst: User) -> None:
-    """For each company, the amount less what earlier runs booked."""
+def book(run: NationalRun, analyst: User, *, offset: bool = False) -> None:
+    """For each company, the amount less what earlier runs booked.
+
+    With `offset`, a correction cancels what is unpaid.
+    """
     _hold(run.year)
     run.refresh_from_db()
     if obstacle := obstacle_to_booking(run, analyst):
@@ -276,7 +280,9 @@ def book(run: NationalRun, analyst: User) -> None:
     ledger.lock_all(share.submission.company.pk for share in shares)
     for share in shares:
         assert share.result is not None
-        if ledger.book_result(share.result, analyst):
+        if entries := ledger.book_result(share.result, analyst):
+            if offset:
+                offsets.book(offsets.of_corrections(entries), analyst)
             company = share.submission.company
             notify_staff(
                 company,

@@ -13,7 +13,7 @@ from django.utils import timezone, translation
 
 from equalization.banking import cbi
 from equalization.banking.references import new_order_id
-from equalization.deadlines.models import Calendar
+from equalization.deadlines.models import Calendar, LossCalendar
 from equalization.ledger import services as ledger
 from equalization.ledger.models import Order, Transfer
 from equalization.ledger.selectors import Item
@@ -96,7 +96,10 @@ def usual_day(items: Sequence[Item]) -> date:
 
 
 def needs_four_eyes(years: Collection[int]) -> bool:
-    return Calendar.objects.filter(year__in=years, four_eyes=True).exists()
+    return any(
+        calendar.objects.filter(year__in=years, four_eyes=True).exists()
+        for calendar in (Calendar, LossCalendar)
+    )
 
 
 @transaction.atomic

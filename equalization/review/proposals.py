@@ -10,7 +10,6 @@ from equalization.declarations.models import Submission
 from equalization.ledger import offsets
 from equalization.ledger.previews import SAME_ADVANCE, Caution, Proposal
 from equalization.ledger.selectors import standing_advances
-from equalization.ledger.services import result_entries
 from equalization.review.flags import Flags, flags_of, without_advances
 from equalization.review.services import obstacle_to_approval
 from portal.companies.models import User
@@ -30,11 +29,9 @@ def _approval(submission: Submission, flags: Flags, analyst: User, in_part: bool
         return Proposal(company, url, [], obstacle=obstacle)
     result, fix = submission.result, submission.fix
     assert result is not None
-    entries, notes = [], [fix.summary] if fix else []
-    if kind_of(submission.version.dossier).books_on_approval:
-        entries = result_entries(result, {fix.mechanism: fix.amount} if fix else {})
-    else:
-        notes.append(Text("Approval accepts the figures. The national run settles the amount."))
+    approval = kind_of(submission.version.dossier).approval
+    entries = approval.entries(result, {fix.mechanism: fix.amount} if fix else {})
+    notes = [*([fix.summary] if fix else []), *approval.notes]
     if (
         any(entry.mechanism == "PD" and entry.kind == "balance" for entry in entries)
         and Calendar.of(submission.year).days_after_tariffs is not None

@@ -4,8 +4,9 @@ from django.conf import settings
 from django.db import transaction
 from django.utils import timezone, translation
 
-from equalization.deadlines.models import Calendar
+from equalization.deadlines.models import calendar_of
 from equalization.declarations import selectors
+from equalization.declarations.approval import Approval
 from equalization.declarations.kinds import is_stale, kind_of
 from equalization.declarations.models import AdvanceFix, Submission
 from equalization.declarations.services import announce, queue_calculation, subject
@@ -22,14 +23,18 @@ from portal.tables.models import Version
 from portal.text import Text
 
 
-def _books(submission: Submission) -> bool:
-    return kind_of(submission.version.dossier).books_on_approval
+def _approval(submission: Submission) -> Approval:
+    return kind_of(submission.version.dossier).approval
+
+
+def _has_four_eyes(submission: Submission) -> bool:
+    return calendar_of(submission.year, submission.version.dossier.kind).four_eyes
 
 
 def obstacle_to_publishing(submission: Submission) -> Text | None:
     if submission.is_being_computed:
         return Text("The calculation is still running.")
-    if submission.result is None or (_books(submission) and not submission.result.amounts):
+    if submission.result is None or not _approval(submission).can_be_published(submission.result):
         return Text("There is no result yet.")
     if is_stale(submission):
         return Text(
@@ -65,11 +70,8 @@ def obstacle_to_approval(
         return Text(
             "A mechanism is waiting for tariffs. Publish them and recompute first, or choose to approve RT alone."
         )
-    if (
-        _books(submission)
-        and not submission.result.complete
-        and not may_be_approved_in_part(submission)
-    ):
+    waits = _approval(submission).waits_for_tariffs(submission.result)
+    if waits and not may_be_approved_in_part(submission):
         return Text("A mechanism is waiting for tariffs. Publish them and recompute first.")
     if submission.fix and submission.fix.reverses:
         doubled = item_of(submission.fix.reverses)
@@ -79,7 +81,7 @@ def obstacle_to_approval(
             )
         if doubled.order:
             return ledger.held_by_order(doubled)
-    if Calendar.of(submission.year).four_eyes:
+    if _has_four_eyes(submission):
         if not submission.is_preliminary:
             return Text(
                 "Four eyes: one analyst publishes the preliminary result, then another approves."
@@ -120,7 +122,7 @@ def publish_preliminary(
         "declaration.preliminary",
         summary,
         note,
-        to_cassa=Calendar.of(submission.year).four_eyes,
+        to_cassa=_has_four_eyes(submission),
     )
 
 
@@ -152,12 +154,11 @@ def approve(
         submission.version.dossier.reopenings.open().update(closed_at=timezone.now())
     if submission.fix:
         _book_fix(submission.fix, analyst)
-    if _books(submission):
-        with translation.override(settings.LANGUAGE_CODE):  # A note is stored as plain words.
-            mark = f"{Text('Ex officio')}. " * submission.ex_officio
-        entries = ledger.book_result(submission.result, analyst, mark + submission.reason)
-        if offset:
-            offsets.book(offsets.of_corrections(entries), analyst)
+    with translation.override(settings.LANGUAGE_CODE):  # A note is stored as plain words.
+        mark = f"{Text('Ex officio')}. " * submission.ex_officio
+    entries = _approval(submission).book(submission.result, analyst, mark + submission.reason)
+    if offset:
+        offsets.book(offsets.of_corrections(entries), analyst)
 
 
 def _book_fix(fix: AdvanceFix, analyst: User) -> None:

@@ -98,12 +98,11 @@ class ScreenView(SubmittedView):
         if questions.is_valid():
             return None
         (proposal,) = approvals([submission], self.user, in_part=answers["in_part"])
-        books = self.workspace.kind.books_on_approval
         return previews.preview(
             self.request,
             Text("Approve {subject}", subject=subject(submission.version)),
             [replace(proposal, choice="")],
-            button=Text("Approve and book") if books else Text("Approve the figures"),
+            button=self.workspace.kind.approval.button,
             back_url=f"{self.request.path}#decision",
             sends={"approve": "", "previewed": "", "result": submission.result_id},
             form=None if proposal.obstacle else questions,
@@ -131,11 +130,9 @@ class ScreenView(SubmittedView):
             in_part=answers["in_part"],
             offset="offset" in self.request.POST,
         )
-        if not self.workspace.kind.books_on_approval:
-            return _("The figures are approved. The national run settles the amount.")
         if answers["in_part"]:
             return _("RT is approved and booked. PD waits for its tariffs.")
-        return _("The declaration is approved, and booked in the ledger.")
+        return str(self.workspace.kind.approval.done)
 
     def show(self, approval_form: ApprovalForm, return_form: ReturnForm) -> HttpResponse:
         workspace, submission = self.workspace, self.submission

@@ -60,6 +60,7 @@ class SubmittedView(WorkspaceView[DeclarationWorkspace]):
                 and (item.charge.result_id or 0) <= result.pk
             ],
             "later_years": drawn_on_by(dossier) if submission.corrects else [],
+            "about_balance": self.workspace.kind.approval.about_balance(result),
             "caveat": self.workspace.kind.caveat(result),
             **self.workspace.about(result),
         }

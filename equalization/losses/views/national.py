@@ -11,7 +11,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from equalization.campaign.overview import Flow, Overview
 from equalization.declarations.models import Submission
-from equalization.ledger import previews
+from equalization.ledger import offsets, previews
 from equalization.ledger.services import result_entries
 from equalization.losses import charts, national, parameters
 from equalization.losses.models import NationalRun
@@ -130,10 +130,12 @@ class BookView(LossYearView, ActionView):
                 previews.Proposal(
                     submission.company,
                     reverse("review:screen", args=[submission.pk]),
-                    result_entries(result),
+                    entries,
                     warnings_of(submission),
+                    offsets=[each.summary for each in offsets.of_corrections(entries)],
                 )
                 for submission, result in shares
+                for entries in [result_entries(result)]
             ],
             button=Text("Book the amounts"),
             back_url=self.back_url(),
@@ -141,7 +143,7 @@ class BookView(LossYearView, ActionView):
         )
 
     def act(self) -> str:
-        national.book(self.run, self.user)
+        national.book(self.run, self.user, offset="offset" in self.request.POST)
         messages.success(self.request, _("The amounts are in the ledger."))
         return self.back_url()
 
