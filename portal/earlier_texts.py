@@ -19,4 +19,8 @@ EARLIER = (
     Text("Waiting for tariffs"),
     Text("The offer's own coefficient stands in place of (1 + λ) on PUN."),
     Text("These are the factors that were proposed for 2015 to 2021. Do they hold for {year}?"),
+    Text("The declaration for {year} is due by {day}"),
+    Text("The declaration for {year} was due by {day}, and has not arrived"),
+    Text("The declaration for {year} was returned, and has not been submitted again"),
+    Text("Changed the calendar of {year}"),
 )

@@ -1,18 +1,21 @@
 """For the Cassa's staff."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
+from datetime import date
 
 from django.urls import reverse
 from django.utils import timezone
 
 from equalization.agenda import payments
-from equalization.agenda.years import collections, year_being_declared
-from equalization.deadlines.models import Calendar
-from equalization.declarations.kinds import kinds
-from equalization.declarations.models import DECLARATION, Submission
+from equalization.agenda.years import campaigns, year_being_declared
+from equalization.campaign.campaigns import Campaign
+from equalization.deadlines.models import Calendar, Timetable
+from equalization.declarations.models import Submission
 from equalization.declarations.selectors import submissions_of
 from equalization.ledger.models import Entry
+from equalization.losses import national
+from equalization.rules.losses.flows import LOSSES
 from equalization.tariffs.selectors import TariffBook
 from portal.access import links
 from portal.agenda import Task
@@ -51,11 +54,12 @@ def for_an_administrator() -> Iterator[Task]:
 
 
 def for_an_analyst(analyst: User) -> Iterator[Task]:
-    calendars = collections()
     yield from _setting_up(year_being_declared())
-    yield from _reviews(analyst, calendars)
-    for calendar in calendars.values():
-        yield from _missing(calendar)
+    yield from _reviews(analyst)
+    for campaign, calendar in campaigns().items():
+        yield from _missing(campaign, calendar)
+        if campaign.key == LOSSES:
+            yield from _national_run(campaign.year, calendar.final_on, analyst)
     yield from payments.for_an_analyst(analyst)
     if count := Job.objects.filter(state=Job.State.FAILED, keeps_files=True).count():
         yield Task(
@@ -111,54 +115,59 @@ def _setting_up(year: int) -> Iterator[Task]:
     )
 
 
-def _reviews(analyst: User, calendars: dict[int, Calendar]) -> Iterator[Task]:
-    waiting = Counter[tuple[str, int, bool]]()
-    undecided = Submission.objects.undecided()
-    for kind, year, published_by in undecided.values_list(
+def _reviews(analyst: User) -> Iterator[Task]:
+    waiting: defaultdict[tuple[str, int], list[int | None]] = defaultdict(list)
+    for kind, year, published_by in Submission.objects.undecided().values_list(
         "version__dossier__kind", "version__dossier__year", "preliminary_by"
     ):
-        has_four_eyes = year in calendars and calendars[year].four_eyes
-        waiting[kind, year, has_four_eyes and published_by == analyst.pk] += 1
-    for (kind, year, needs_a_colleague), count in sorted(waiting.items()):
-        what = Text("{title} {year}", title=kinds()[kind].title, year=year)
-        url, due = f"{reverse('review:queue')}?year={year}", None
-        if kind == DECLARATION:
-            url, due = (
-                f"{reverse('campaign:year', args=[year])}?show=undecided#companies",
-                calendars[year].final_on if year in calendars else None,
+        waiting[kind, year].append(published_by)
+    for (kind, year), publishers in sorted(waiting.items()):
+        campaign = Campaign(year, kind)
+        what, calendar = campaign.title, campaign.calendar
+        url = f"{campaign.url()}?show=undecided#companies"
+        due = calendar.final_on if calendar.is_set or year == year_being_declared() else None
+        own = publishers.count(analyst.pk) if calendar.four_eyes else 0
+        if count := len(publishers) - own:
+            text = Text("{what}. Declarations to decide on: {count}.", what=what, count=count)
+            yield Task(text, url, Text("Review them"), due)
+        if own:
+            text = Text(
+                "{what}. Waiting for another analyst's approval: {count}.", what=what, count=own
             )
-        if needs_a_colleague:
-            yield Task(
-                Text(
-                    "{what}. Waiting for another analyst's approval: {count}.",
-                    what=what,
-                    count=count,
-                ),
-                url,
-                due=due,
-            )
-        else:
-            yield Task(
-                Text("{what}. Declarations to decide on: {count}.", what=what, count=count),
-                url,
-                Text("Review them"),
-                due,
-            )
+            yield Task(text, url, due=due)
 
 
-def _missing(calendar: Calendar) -> Iterator[Task]:
-    year, today = calendar.year, timezone.localdate()
+def _missing(campaign: Campaign, calendar: Timetable) -> Iterator[Task]:
+    today, dashboard = timezone.localdate(), campaign.url()
     declared = (
-        submissions_of(year)
+        submissions_of(campaign.year, campaign.key)
         .exclude(state=Submission.State.RETURNED)
         .values("version__dossier__company")
     )
-    count = Company.objects.active_in(year).exclude(pk__in=declared).count()
-    dashboard = reverse("campaign:year", args=[year])
+    count = Company.objects.active_in(campaign.year).exclude(pk__in=declared).count()
     if not count or today < calendar.opens:
         return
-    text = Text("Companies that have yet to declare {year}: {count}.", year=year, count=count)
+    text = Text(
+        "{what}. Companies that have yet to declare: {count}.", what=campaign.title, count=count
+    )
     if today > calendar.data_due:
         yield Task(text, f"{dashboard}?show=late#companies", Text("Remind them"), calendar.data_due)
     else:
         yield Task(text, dashboard, due=calendar.data_due)
+
+
+def _national_run(year: int, due: date, analyst: User) -> Iterator[Task]:
+    """Once there is enough for a final run, and until that is booked."""
+    inputs, run = national.Inputs(year), national.latest_finished(year)
+    if not inputs.submissions or inputs.provisional:
+        return
+    url, what = reverse("losses:year", args=[year]), Campaign(year, LOSSES).title
+    if run is None or national.why_outdated(run, inputs):
+        yield Task(
+            Text("{what}. The national run is to be made.", what=what), url, Text("Go on"), due
+        )
+    elif not run.booked_at:
+        button = (
+            None if run.complete and national.obstacle_to_booking(run, analyst) else Text("Go on")
+        )
+        yield Task(Text("{what}. The national run is to be booked.", what=what), url, button, due)

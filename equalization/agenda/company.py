@@ -8,10 +8,11 @@ from django.urls import reverse
 from django.utils import timezone
 
 from equalization.agenda import payments
-from equalization.agenda.years import collections
-from equalization.deadlines.models import Calendar
+from equalization.agenda.years import campaigns
+from equalization.campaign.campaigns import Campaign
+from equalization.deadlines.models import Timetable
 from equalization.declarations.kinds import kind_of
-from equalization.declarations.models import DECLARATION, Handover
+from equalization.declarations.models import Handover
 from equalization.declarations.selectors import Standing, standings, versions_visible_to
 from equalization.ledger.models import Entry
 from equalization.ledger.selectors import open_items
@@ -23,7 +24,7 @@ from portal.text import Text
 
 def tasks(user: User) -> Iterator[Task]:
     memberships = user.memberships.filter(company__kind=user.role).select_related("company")
-    calendars, today = collections(), timezone.localdate()
+    calendars, today = campaigns(), timezone.localdate()
     filed, ledger = standings(versions_visible_to(user)), open_items(Entry.objects.visible_to(user))
     accounts = list(Account.objects.filter(company__memberships__user=user))
     handed = Handover.objects.filter(draft__in=[each.version for each in filed]).select_related(
@@ -33,18 +34,18 @@ def tasks(user: User) -> Iterator[Task]:
     for membership in memberships:
         company = membership.company
         own = [each for each in filed if each.version.dossier.company_id == company.pk]
-        begun = {
-            each.version.dossier.year for each in own if each.version.dossier.kind == DECLARATION
-        }
+        begun = {Campaign(each.version.dossier.year, each.version.dossier.kind) for each in own}
         found = [
-            _not_begun(company, calendar)
-            for year, calendar in calendars.items()
-            if year not in begun and company.is_active_in(year) and calendar.opens <= today
+            _not_begun(company, campaign, calendar)
+            for campaign, calendar in calendars.items()
+            if campaign not in begun
+            and company.is_active_in(campaign.year)
+            and calendar.opens <= today
         ]
         for each in own:
             dossier = each.version.dossier
             if company.is_active_in(dossier.year):
-                calendar = calendars.get(dossier.year) if dossier.kind == DECLARATION else None
+                calendar = calendars.get(Campaign(dossier.year, dossier.kind))
                 found += _of(
                     each, calendar, is_ready=each.version.pk in ready, signs=membership.may_submit
                 )
@@ -58,18 +59,18 @@ def tasks(user: User) -> Iterator[Task]:
             yield replace(task, text=named) if len(memberships) > 1 else task
 
 
-def _not_begun(company: Company, calendar: Calendar) -> Task:
+def _not_begun(company: Company, campaign: Campaign, calendar: Timetable) -> Task:
     return Task(
-        Text("The declaration for {year} is not started.", year=calendar.year),
+        Text("{what} is not started.", what=campaign.kind.declaration_for(campaign.year)),
         reverse("declarations:start", args=[company.pk]),
         Text("Begin"),
         calendar.data_due,
-        {"year": calendar.year, "kind": DECLARATION},
+        {"year": calendar.year, "kind": campaign.key},
     )
 
 
 def _of(
-    standing: Standing, calendar: Calendar | None, *, is_ready: bool, signs: bool
+    standing: Standing, calendar: Timetable | None, *, is_ready: bool, signs: bool
 ) -> Iterator[Task]:
     version, current = standing.version, standing.current
     what = Text("{title} {year}", title=kind_of(version.dossier).title, year=version.dossier.year)

@@ -1,6 +1,8 @@
 from django.utils import timezone
 
-from equalization.deadlines.models import Calendar
+from equalization.campaign.campaigns import Campaign
+from equalization.deadlines.models import Calendar, Timetable, timetable_of
+from equalization.declarations.kinds import kinds
 from equalization.rules.periods import YEARS
 
 
@@ -9,6 +11,22 @@ def year_being_declared() -> int:
 
 
 def collections() -> dict[int, Calendar]:
+    return {
+        each.year: calendar
+        for each, calendar in campaigns().items()
+        if isinstance(calendar, Calendar)
+    }
+
+
+def campaigns() -> dict[Campaign, Timetable]:
     """Last year's, and any whose calendar the Cassa has set. Nobody is chased for the other years."""
-    year = year_being_declared()
-    return {year: Calendar.usual(year)} | Calendar.objects.filter(year__in=YEARS).in_bulk()
+    found, last_year = dict[Campaign, Timetable](), year_being_declared()
+    for key, kind in kinds().items():
+        model = timetable_of(key)
+        calendars = model._default_manager.filter(year__in=kind.years).in_bulk()
+        if last_year in kind.years and last_year not in calendars:
+            calendars[last_year] = model.usual(last_year)
+        found |= {
+            Campaign(year, key): each for year, each in calendars.items() if each.is_collected
+        }
+    return found

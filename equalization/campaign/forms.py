@@ -4,12 +4,13 @@ from typing import Any
 
 from django import forms
 from django.db import models
+from django.http import QueryDict
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from equalization.campaign.services import Action
 from equalization.campaign.what_if import Trial
-from equalization.deadlines.models import Calendar
+from equalization.deadlines.models import Calendar, Timetable
 from equalization.rules.periods import period_of
 from equalization.tariffs.selectors import tariffs_in_force
 from portal.companies.models import Company
@@ -26,23 +27,17 @@ def _form_field(field: "models.Field[Any, Any]", **options: Any) -> forms.Field 
     return field.formfield(**options)
 
 
-class CalendarForm(forms.ModelForm[Calendar]):
+class CalendarForm(forms.ModelForm[Any]):
     class Meta:
         model = Calendar
-        fields = (
-            "opens",
-            "data_due",
-            "preliminary_on",
-            "final_on",
-            "company_pays_by",
-            "cassa_pays_by",
-            "days_after_tariffs",
-            "days_to_pay",
-            "first_pd_advance",
-            "first_rt_advance",
-            "four_eyes",
-        )
+        fields = (*Calendar.dates(), *Calendar.terms)
         formfield_callback = staticmethod(_form_field)
+
+
+def calendar_form(calendar: Timetable, data: QueryDict | None = None) -> forms.BaseModelForm[Any]:
+    fields = (*calendar.dates(), *calendar.terms)
+    form = forms.modelform_factory(type(calendar), CalendarForm, fields)
+    return form(data, instance=calendar)
 
 
 class ChosenField(forms.Field):

@@ -10,12 +10,11 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from equalization.deadlines.models import Calendar
+from equalization.deadlines.models import calendar_of
 from equalization.declarations.kinds import kinds
 from equalization.declarations.models import DECLARATION, Submission
 from equalization.declarations.selectors import Standing, standings
 from equalization.ledger.selectors import ZERO
-from equalization.rules.periods import period_of
 from equalization.settlement.models import Result
 from portal.charts import Bar, Movement, Share, shares, side_by_side
 from portal.companies.models import Company
@@ -116,12 +115,12 @@ class Flow:
 
 class Overview:
     def __init__(self, year: int, kind: str = DECLARATION) -> None:
-        self.year, self.calendar = year, Calendar.of(year)
+        self.year, self.kind, self.calendar = year, kinds()[kind], calendar_of(year, kind)
         versions = Version.objects.filter(dossier__kind=kind, dossier__year=year)
         by_company = {each.version.dossier.company_id: each for each in standings(versions)}
         records, is_past_due = (
-            kinds()[kind].calculator([year]),
-            timezone.localdate() > self.calendar.data_due,
+            self.kind.calculator([year]),
+            self.calendar.is_collected and timezone.localdate() > self.calendar.data_due,
         )
         self.lines = []
         for company in Company.objects.active_in(year):
@@ -155,8 +154,8 @@ class Overview:
     def _flows(self, lines: list[Line]) -> list[Flow]:
         amounts = [line.result.amounts for line in lines if line.result]
         return [
-            Flow(each.code, [of[each.code] for of in amounts if each.code in of])
-            for each in period_of(self.year).mechanisms
+            Flow(code, [of[code] for of in amounts if code in of])
+            for code in self.kind.mechanisms(self.year)
         ]
 
     @property

@@ -6,6 +6,8 @@ from django.urls import reverse
 
 from equalization.advances.estimates import Estimate, estimates
 from equalization.advances.services import to_book
+from equalization.campaign.campaigns import Campaign
+from equalization.declarations.models import DECLARATION
 from equalization.declarations.selectors import submissions_of
 from equalization.ledger.previews import Proposal
 from equalization.review import proposals
@@ -15,9 +17,11 @@ from portal.text import Text
 NOTHING_WAITS = Text("It has no declaration that awaits a decision.")
 
 
-def approvals(year: int, companies: Collection[int], analyst: User) -> list[Proposal]:
+def approvals(
+    year: int, companies: Collection[int], analyst: User, kind: str = DECLARATION
+) -> list[Proposal]:
     waiting = list(
-        submissions_of(year)
+        submissions_of(year, kind)
         .undecided()
         .filter(version__dossier__company__in=companies)
         .select_related("version__dossier__company", "result", "job")
@@ -27,7 +31,7 @@ def approvals(year: int, companies: Collection[int], analyst: User) -> list[Prop
     others = Company.objects.filter(pk__in=companies).exclude(
         pk__in=[each.company.pk for each in waiting]
     )
-    url = reverse("campaign:year", args=[year])
+    url = Campaign(year, kind).url()
     return [
         *proposals.approvals(waiting, analyst),
         *(Proposal(company, url, [], obstacle=NOTHING_WAITS) for company in others),

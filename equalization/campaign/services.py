@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from django.db import models, transaction
 from django.utils.translation import gettext_lazy as _
 
-from equalization.deadlines.models import Calendar
+from equalization.campaign.campaigns import Campaign
+from equalization.deadlines.models import Timetable
+from equalization.declarations.models import DECLARATION
 from portal.companies import audit
 from portal.companies.models import User
 from portal.errors import Refused
@@ -34,13 +36,17 @@ def start_batch(
     note: str = "",
     *,
     offset: bool = False,
+    kind: str = DECLARATION,
 ) -> Job:
     """`seen` has, for each chosen company, the result or the case that the analyst was looking at."""
     if not seen:
         raise Refused(Text("Tick at least one company."))
     if action == Action.REVISE and not note.strip():
         raise Refused(Text("Say why the approved declaration is corrected."))
-    more = {"offset": True} if offset and action == Action.APPROVE else {}
+    if action == Action.BOOK_ADVANCES and kind != DECLARATION:
+        raise Refused(Text("Choose what to do."))
+    more: dict[str, object] = {"offset": True} if offset and action == Action.APPROVE else {}
+    more |= Campaign(year, kind).named_kind
     job = enqueue(
         action.value,
         user=analyst,
@@ -62,21 +68,21 @@ def start_batch(
 
 
 @transaction.atomic
-def save_calendar(calendar: Calendar, analyst: User) -> None:
-    before = Calendar.of(calendar.year)
-    names = [field.name for field in Calendar._meta.concrete_fields]
+def save_calendar(calendar: Timetable, analyst: User, kind: str = DECLARATION) -> None:
+    before = calendar.of(calendar.year)
+    names = [field.name for field in calendar._meta.concrete_fields]
     changes = [
         f"{name}: {getattr(before, name)} → {getattr(calendar, name)}"
         for name in names
         if getattr(before, name) != getattr(calendar, name)
     ]
     calendar.save()
-    if changes:
+    if changes or not before.is_collected:
         audit.record(
             analyst,
             "calendar.changed",
             calendar,
-            Text("Changed the calendar of {year}", year=calendar.year),
+            Text("Changed the calendar: {what}", what=Campaign(calendar.year, kind).title),
             company=None,
             reason="\n".join(changes),
         )

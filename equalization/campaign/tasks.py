@@ -9,10 +9,10 @@ from equalization.advances import services as advances
 from equalization.campaign import reminders, statements
 from equalization.campaign.proposals import NOTHING_WAITS
 from equalization.campaign.services import Action
-from equalization.deadlines.models import Calendar
+from equalization.deadlines.models import calendar_of
 from equalization.declarations.calculating import calculate, keep
-from equalization.declarations.models import Submission
-from equalization.declarations.records import Records
+from equalization.declarations.kinds import kinds
+from equalization.declarations.models import DECLARATION, Submission
 from equalization.declarations.selectors import standing_submission, submissions_of
 from equalization.review import services as review
 from portal.companies.models import Company, User
@@ -29,13 +29,15 @@ _COMPANIES_A_TRANSACTION = 10
 
 
 @handles(Action.RECOMPUTE)
-def recompute(run: Run, year: int, seen: Seen, note: str) -> None:
+def recompute(run: Run, year: int, seen: Seen, note: str, of_kind: str = DECLARATION) -> None:
     companies = list(batches.remaining(run, dict(seen)))
     waiting = {
         each.company.pk: each
-        for each in submissions_of(year).undecided().select_related("version__dossier__company")
+        for each in submissions_of(year, of_kind)
+        .undecided()
+        .select_related("version__dossier__company")
     }
-    records = Records([year])
+    records = kinds()[of_kind].calculator([year])
     for start in range(0, len(companies), _COMPANIES_A_TRANSACTION):
         chunk = companies[start : start + _COMPANIES_A_TRANSACTION]
         calculations, failures = [], {}
@@ -69,9 +71,9 @@ def _for_each(run: Run, seen: Seen, act: Callable[[Company, str, User], object])
     )
 
 
-def _undecided(company: Company, year: int) -> Submission:
+def _undecided(company: Company, year: int, of_kind: str) -> Submission:
     if (
-        submission := submissions_of(year)
+        submission := submissions_of(year, of_kind)
         .undecided()
         .filter(version__dossier__company=company)
         .last()
@@ -85,20 +87,24 @@ def _result_id(shown: str) -> int:
 
 
 @handles(Action.PRELIMINARY)
-def publish_preliminary(run: Run, year: int, seen: Seen, note: str) -> None:
+def publish_preliminary(
+    run: Run, year: int, seen: Seen, note: str, of_kind: str = DECLARATION
+) -> None:
     def act(company: Company, shown: str, analyst: User) -> None:
         review.publish_preliminary(
-            _undecided(company, year), analyst, result_id=_result_id(shown), note=note
+            _undecided(company, year, of_kind), analyst, result_id=_result_id(shown), note=note
         )
 
     _for_each(run, seen, act)
 
 
 @handles(Action.APPROVE)
-def approve(run: Run, year: int, seen: Seen, note: str, offset: bool = False) -> None:
+def approve(
+    run: Run, year: int, seen: Seen, note: str, offset: bool = False, of_kind: str = DECLARATION
+) -> None:
     def act(company: Company, shown: str, analyst: User) -> None:
         review.approve(
-            _undecided(company, year),
+            _undecided(company, year, of_kind),
             analyst,
             result_id=_result_id(shown),
             note=note,
@@ -109,9 +115,9 @@ def approve(run: Run, year: int, seen: Seen, note: str, offset: bool = False) ->
 
 
 @handles(Action.REVISE)
-def revise(run: Run, year: int, seen: Seen, note: str) -> None:
+def revise(run: Run, year: int, seen: Seen, note: str, of_kind: str = DECLARATION) -> None:
     def act(company: Company, shown: str, analyst: User) -> None:
-        submission = standing_submission(company, year)
+        submission = standing_submission(company, year, of_kind)
         if submission is None or not submission.is_approved:
             raise Refused(Text("Only an approved declaration can be corrected."))
         review.revise(submission, analyst, reason=note)
@@ -120,15 +126,17 @@ def revise(run: Run, year: int, seen: Seen, note: str) -> None:
 
 
 @handles(Action.REMIND)
-def remind(run: Run, year: int, seen: Seen, note: str) -> None:
+def remind(run: Run, year: int, seen: Seen, note: str, of_kind: str = DECLARATION) -> None:
     def act(company: Company, shown: str, analyst: User) -> None:
         if obstacle := company.outside_its_years(year):
             raise Refused(obstacle)
-        if standing_submission(company, year):
+        if standing_submission(company, year, of_kind):
             raise Refused(Text("It has already declared."))
         if not staff_of(company).exists():
             raise Refused(Text("It has no active users."))
-        reminders.remind(company, Calendar.of(year), timezone.localdate(), detail=note)
+        reminders.remind(
+            company, calendar_of(year, of_kind), timezone.localdate(), detail=note, kind=of_kind
+        )
 
     _for_each(run, seen, act)
 

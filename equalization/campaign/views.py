@@ -1,20 +1,22 @@
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from equalization.campaign import proposals, services, statements
-from equalization.campaign.forms import BatchForm, CalendarForm, TrialFormSet
+from equalization.campaign.campaigns import Campaign
+from equalization.campaign.forms import BatchForm, TrialFormSet, calendar_form
 from equalization.campaign.overview import Overview
 from equalization.campaign.services import Action
 from equalization.campaign.what_if import moves
-from equalization.deadlines.models import Calendar
+from equalization.declarations.kinds import kinds
+from equalization.declarations.models import DECLARATION
 from equalization.ledger import previews
 from equalization.ledger.selectors import ZERO
 from equalization.review.flags import flags_of
@@ -24,24 +26,43 @@ from equalization.tariffs.years import YearView
 from portal.charts import Movement, side_by_side
 from portal.errors import Refused
 from portal.jobs import attachments
-from portal.jobs.models import Job
 from portal.text import Text
 from portal.views import ActionView, download
 
 
-class DashboardView(YearView):
+class CampaignView(YearView):
+    def setup(self, request: HttpRequest, *args: Any, **kwargs: Any) -> None:
+        super().setup(request, *args, **kwargs)
+        self.key = kwargs.get("of_kind", DECLARATION)
+        self.years = kinds()[self.key].years if self.key in kinds() else ()
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        kwargs.pop("of_kind", None)
+        return super().dispatch(request, *args, **kwargs)
+
+    @cached_property
+    def campaign(self) -> Campaign:
+        return Campaign(self.year, self.key)
+
+    def page(self, template: str, **context: Any) -> HttpResponse:
+        return super().page(template, campaign=self.campaign, **context)
+
+
+class DashboardView(CampaignView):
     def get(self, request: HttpRequest, year: int) -> HttpResponse:
         return self.show({})
 
     def show(self, answers: dict[str, Any]) -> HttpResponse:
-        year, overview, show = self.year, Overview(self.year), self.request.GET.get("show", "")
+        overview, show = Overview(self.year, self.key), self.request.GET.get("show", "")
         lines = [line for line in overview.lines if show in line.tags]
         flags = flags_of([line.undecided for line in lines if line.undecided])
         jobs = (
-            Job.objects.filter(kind__in=Action.values, arguments__year=year)
+            self.campaign.jobs.filter(kind__in=Action.values)
             .select_related("requested_by")
             .order_by("-created_at")[:5]
         )
+        # Only an approved result that is out of date can be corrected for many at once.
+        hidden = {Action.BOOK_ADVANCES, *([] if overview.stale else [Action.REVISE])}
         return self.page(
             "campaign/dashboard.html",
             overview=overview,
@@ -49,26 +70,26 @@ class DashboardView(YearView):
             show=show,
             answers=answers,
             today=timezone.localdate(),
-            actions=[action for action in Action if action != Action.BOOK_ADVANCES],
-            jobs=[(job, Action(job.kind).label) for job in jobs],
+            actions=[action for action in Action if action not in hidden],
+            jobs=[
+                (job, Action(job.kind).label, self.campaign.url("batch", pk=job.pk)) for job in jobs
+            ],
         )
 
 
-class CalendarView(YearView):
+class CalendarView(CampaignView):
     def get(self, request: HttpRequest, year: int) -> HttpResponse:
-        return self.page(
-            "campaign/calendar.html", form=CalendarForm(instance=Calendar.of(self.year))
-        )
+        return self.page("campaign/calendar.html", form=calendar_form(self.campaign.calendar))
 
     def post(self, request: HttpRequest, year: int) -> HttpResponse:
-        form = CalendarForm(request.POST, instance=Calendar.of(self.year))
+        form = calendar_form(self.campaign.calendar, request.POST)
         if not form.is_valid():
             return self.page("campaign/calendar.html", form=form)
-        services.save_calendar(form.instance, self.user)
+        services.save_calendar(form.instance, self.user, self.key)
         messages.success(
             request, _("The calendar is saved. What is already booked keeps its date.")
         )
-        return redirect("campaign:year", year)
+        return redirect(self.campaign.url())
 
 
 class StartBatchView(DashboardView):
@@ -87,19 +108,21 @@ class StartBatchView(DashboardView):
                 self.user,
                 answers["note"],
                 offset="offset" in request.POST,
+                kind=self.key,
             )
         except Refused as refusal:
             messages.error(request, str(refusal))
             elsewhere = self.back_or("")
             return redirect(elsewhere) if elsewhere else self.show(form.cleaned_data)
-        return redirect("campaign:batch", year, job.pk)
+        return redirect(self.campaign.url("batch", pk=job.pk))
 
     def preview(self, answers: dict[str, Any]) -> HttpResponse | None:
         """Only of the actions that book."""
         year, chosen = self.year, answers["chosen"].keys()
         if answers["action"] == Action.APPROVE:
             title = Text("Approve the declarations of {year}", year=year)
-            found, button = proposals.approvals(year, chosen, self.user), Text("Approve and book")
+            found = proposals.approvals(year, chosen, self.user, self.key)
+            button = self.campaign.kind.approval.button
         elif answers["action"] == Action.BOOK_ADVANCES:
             title = Text("Book the advances of {year}", year=year)
             found, button = proposals.advances(year, chosen), Text("Book the advances")
@@ -110,14 +133,14 @@ class StartBatchView(DashboardView):
             title,
             found,
             button=button,
-            back_url=self.back_or(reverse("campaign:year", args=[year])),
-            invented=tariffs_in_force(None, year).invented,
+            back_url=self.back_or(self.campaign.url()),
+            invented=tariffs_in_force(None, year, self.campaign.kind.parameters).invented,
         )
 
 
-class BatchView(YearView):
+class BatchView(CampaignView):
     def get(self, request: HttpRequest, year: int, pk: UUID) -> HttpResponse:
-        job = get_object_or_404(Job, pk=pk, kind__in=Action.values, arguments__year=year)
+        job = get_object_or_404(self.campaign.jobs, pk=pk, kind__in=Action.values)
         lines = list(job.lines.select_related("company").order_by("company__name"))
         return self.page(
             "campaign/batch.html",
@@ -129,19 +152,18 @@ class BatchView(YearView):
         )
 
 
-class PackView(YearView, ActionView):
+class PackView(CampaignView, ActionView):
     def act(self) -> str:
-        return reverse(
-            "campaign:statements", args=[self.year, statements.start(self.year, self.user).pk]
-        )
+        job = statements.start(self.year, self.user, self.key)
+        return self.campaign.url("statements", pk=job.pk)
 
     def back_url(self) -> str:
-        return reverse("campaign:year", args=[self.year])
+        return self.campaign.url()
 
 
-class StatementsView(YearView):
+class StatementsView(CampaignView):
     def get(self, request: HttpRequest, year: int, pk: UUID) -> HttpResponseBase:
-        job = get_object_or_404(Job, pk=pk, kind=statements.PACK_STATEMENTS, arguments__year=year)
+        job = get_object_or_404(self.campaign.jobs, pk=pk, kind=statements.PACK_STATEMENTS)
         archive = job.attachments.first()
         if archive and "download" in request.GET:
             with attachments.opened(archive) as file:
@@ -149,7 +171,7 @@ class StatementsView(YearView):
         return self.page("campaign/statements.html", job=job, archive=archive)
 
 
-class CrossChecksView(YearView):
+class CrossChecksView(CampaignView):
     def get(self, request: HttpRequest, year: int) -> HttpResponse:
         overview = Overview(self.year)
         return self.page(
@@ -160,7 +182,7 @@ class CrossChecksView(YearView):
         )
 
 
-class WhatIfView(YearView):
+class WhatIfView(CampaignView):
     def get(self, request: HttpRequest, year: int) -> HttpResponse:
         formset = TrialFormSet(request.GET or None, form_kwargs={"year": self.year})
         if not formset.is_valid():

@@ -48,7 +48,7 @@ def test_from_not_started_through_the_signer_to_the_cassa(world, as_user):
     world.submit(draft)
     assert agenda(world.signer) == ([], ["Revenues and costs 2024 is with the Cassa for review."])
     assert agenda(world.analyst)[0] == [
-        "Companies that have yet to declare 2024: 1.",
+        "Revenues and costs 2024. Companies that have yet to declare: 1.",
         "Revenues and costs 2024. Declarations to decide on: 1.",
     ]
 

@@ -461,6 +461,7 @@ def converged_too_long(world, monkeypatch):
         earlier.setattr(
             "equalization.losses.calculating.LossCase", partial(LossCase, converges_until=2022)
         )
+        earlier.setattr(national, "obstacle_to_booking", lambda run, analyst: None)
         national.book(run(world, 2022), world.analyst)
         return approved, world.submit(world.draft(UC3_CASE, 2022, world.other_company, "losses"))
 
