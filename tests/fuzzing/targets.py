@@ -33,7 +33,7 @@ from portal.tables.parsing import Convention, parse_cell
 from portal.tables.reading import read_tables
 from portal.tables.stamp import Stamp
 from portal.tables.template import template_workbook
-from tests.support import bank, billing, cases, offers
+from tests.support import bank, billing, cases, grids, offers
 from tests.support.programs import ROOT
 
 SCHEMA, STAMP = period_of(2024).declaration, Stamp("declaration", 2024, "00000019992")
@@ -198,7 +198,8 @@ TARGETS = {
     ],
     wheeling_case: lambda: [(ROOT / "tests/equalization/wheeling/cases/surplus.json").read_bytes()],
     network: lambda: [
-        make("Rete", 6).to_bytes() for make in (examples.low_voltage, examples.medium_voltage)
+        grids.as_bytes(grids.pandapower_net()),
+        *(make("Rete", 6).to_bytes() for make in (examples.low_voltage, examples.medium_voltage)),
     ],
     case: lambda: [cases.path_of("2024-one-class").read_bytes()],
 }

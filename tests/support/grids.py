@@ -56,3 +56,28 @@ def study_of(world, case, company=None):
     run_jobs()
     study.refresh_from_db()
     return study
+
+
+def pandapower_net(**tables):
+    """`two_nodes` as pandapower writes it. Each table is a list of rows."""
+    tables = {
+        "bus": [{"name": name, "vn_kv": 10.0} for name in "ab"],
+        "ext_grid": [{"bus": 0, "vm_pu": 1.0}],
+        "line": [pandapower_line()],
+        "load": [{"bus": 1, "p_mw": 1.0, "q_mvar": 0.0}],
+    } | tables
+
+    def frame(rows):
+        rows = [{"in_service": True} | row for row in rows]
+        columns = sorted({column for row in rows for column in row})
+        data = [[row.get(column) for column in columns] for row in rows]
+        split = {"columns": columns, "index": list(range(len(rows))), "data": data}
+        return {"_class": "DataFrame", "_object": json.dumps(split), "orient": "split"}
+
+    net = {name: frame(rows) for name, rows in tables.items()}
+    return {"_class": "pandapowerNet", "_object": net | {"name": "", "f_hz": 50.0}}
+
+
+def pandapower_line(**changes):
+    given = {"from_bus": 0, "to_bus": 1, "length_km": 2.0, "r_ohm_per_km": 0.5}
+    return given | {"x_ohm_per_km": 0.0, "c_nf_per_km": 0.0} | changes

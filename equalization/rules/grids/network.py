@@ -12,6 +12,8 @@ KIND = "load_flow"
 HIGHEST_LV_KV, HIGHEST_MV_KV = 1, 35
 PHASES = ("A", "B", "C")
 UNKNOWN_PHASE = "single"
+# The one curve of a network whose file gave only a moment's loads.
+SNAPSHOT = "snapshot"
 
 
 class Node(Struct):
@@ -31,6 +33,8 @@ class Line(Struct, omit_defaults=True):
     r0_ohm_km: float | None = None
     x0_ohm_km: float | None = None
     c0_nf_km: float | None = None
+    # None for a three-phase line.
+    phase: str | None = None
 
 
 class Transformer(Struct):
@@ -59,6 +63,8 @@ class Load(Struct, omit_defaults=True):
     phase: str | None = None
     first_day: date | None = None
     last_day: date | None = None
+    # Of its customers, if not its node's: a secondary substation on an MV node is BT.
+    level: str | None = None
 
 
 class Group(Struct):
@@ -81,6 +87,8 @@ class Network(Struct, omit_defaults=True, kw_only=True, dict=True):
     procedure: str | None = None
     # In percentage points, by element.
     corrections: dict[str, float] = {}
+    # What an MT study adds to its BT loads, for the losses of the lines that it leaves out.
+    lv_uplift_percent: float = 0
     source: Source
     nodes: list[Node]
     lines: list[Line]
@@ -102,6 +110,25 @@ class Network(Struct, omit_defaults=True, kw_only=True, dict=True):
     @property
     def is_unbalanced(self) -> bool:
         return any(load.phase for load in self.loads)
+
+    @property
+    def is_snapshot(self) -> bool:
+        return len(self.hours) == 1 and SNAPSHOT in self.curves
+
+    @cached_property
+    def levels(self) -> dict[str, str]:
+        """By node."""
+        return {
+            node.id: "BT"
+            if node.kv <= HIGHEST_LV_KV
+            else "MT"
+            if node.kv <= HIGHEST_MV_KV
+            else "AT"
+            for node in self.nodes
+        }
+
+    def level_of(self, load: Load) -> str:
+        return load.level or self.levels[load.node]
 
     def service_of(self, load: Load) -> range:
         """The hours of the year in which the customer was there."""

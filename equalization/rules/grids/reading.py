@@ -4,6 +4,8 @@ from equalization.rules.grids.case_file import draft_from_json
 from equalization.rules.grids.checks import finish
 from equalization.rules.grids.drafting import MOST_PROBLEMS
 from equalization.rules.grids.network import Network
+from equalization.rules.grids.pandapower import draft_from_pandapower
+from equalization.rules.grids.pandapower_file import is_pandapower
 from equalization.rules.grids.sheets import draft_from_workbook
 from portal.errors import BadInput, Problem
 from portal.files.decoding import decode
@@ -16,7 +18,7 @@ LARGEST_FILE_MB = 50
 
 
 def read_network(content: bytes, heartbeat: Callable[[], None] = lambda: None) -> Network:
-    """A workbook or a case file. Raises `BadInput` with every problem."""
+    """A workbook, a case file or pandapower's JSON. Raises `BadInput` with every problem."""
     return read_with_notices(content, None, heartbeat)[0]
 
 
@@ -34,4 +36,8 @@ def read_with_notices(
                 "A network is a workbook (.xlsx) or a case file (.json). A CSV file holds only one of its tables."
             )
         )
-    return finish(draft_from_json(parse_json(content, LARGEST_FILE_MB))), []
+    document = parse_json(content, LARGEST_FILE_MB)
+    draft = (
+        draft_from_pandapower(document) if is_pandapower(document) else draft_from_json(document)
+    )
+    return finish(draft), draft.notices
