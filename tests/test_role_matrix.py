@@ -283,6 +283,9 @@ MATRIX = [
     ("grids:template", "", DISTRIBUTORS | ANALYST, NOBODY),
     ("grids:example", "", DISTRIBUTORS | ANALYST, NOBODY),
     ("grids:classes", "", DISTRIBUTORS | ANALYST, NOBODY),
+    ("grids:national", "", ANALYST, NOBODY),
+    ("grids:national-workbook", "", ANALYST, NOBODY),
+    ("grids:network", "study", STAFF | ANALYST, NOBODY),
     ("grids:study", "study", STAFF | ANALYST, STAFF),
     ("grids:workbook", "study", STAFF | ANALYST, NOBODY),
     ("grids:case", "study", STAFF | ANALYST, NOBODY),
@@ -457,7 +460,7 @@ def objects(world):
         advance_attachment=attached(advance_draft),
         wheeling_attachment=attached(wheeling_draft),
         parameter_attachment=attached(parameters.version),
-        study=grids.study_of(world, grids.two_nodes()).pk,
+        study=grids.study_of(world, grids.pandapower_net()).pk,
         contract=contract.pk,
         others_contract=Contract.objects.create(
             company=world.other_company, starts=date(2001, 1, 1)

@@ -1,10 +1,11 @@
-"""A company's networks, by class."""
+"""Networks by class: a company's, or the whole country's."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from equalization.grids.models import Study
+from equalization.rules.grids.national import NationalTable, national_tables
 from equalization.rules.grids.outcome import Factor, aggregate
 from equalization.rules.grids.standards import NetworkClass
 from portal.companies.models import Company
@@ -45,3 +46,8 @@ def by_class(studies: Iterable[Study]) -> list[ClassOfNetworks]:
             members[study.company, study.factors[0].network_class].append(study)
     classes = [ClassOfNetworks(*key, alike) for key, alike in members.items()]
     return sorted(classes, key=lambda each: (each.company.name, each.network_class))
+
+
+def nationwide(studies: Iterable[Study]) -> list[NationalTable]:
+    counted = (study for study, exclusion in exclusions(studies).items() if exclusion is None)
+    return national_tables(each for study in counted for each in study.factors)

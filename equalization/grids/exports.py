@@ -1,10 +1,11 @@
-"""A study, or a company's classes, as a workbook."""
+"""A study, a company's classes, or the national tables, as a workbook."""
 
 from collections.abc import Sequence
 from decimal import Decimal
 
 from equalization.grids.classes import ClassOfNetworks
 from equalization.grids.presentation import ABOUT_CORRECTIONS, SOURCE, Report
+from equalization.rules.grids.national import METHOD, NationalTable
 from equalization.rules.grids.outcome import Factor
 from equalization.rules.grids.standards import ELEMENTS
 from portal.formulas.workbook import CalculationBook, Facts
@@ -35,17 +36,25 @@ def _row(sheet: Sheet, contents: Sequence[Content | float], style: Style = Style
             cell.number_format = "#,##0.000"
 
 
+def _measured(factor: Factor, row: int) -> Sequence[Content | float]:
+    """Columns B to G."""
+    return [
+        factor.supplied_kwh,
+        factor.losses.kwh,
+        factor.losses.kvarh,
+        Formula(f"=100*C{row}/B{row}"),
+        float(factor.correction),
+        Formula(f"=E{row}+F{row}"),
+    ]
+
+
 def _factors(sheet: Sheet, factors: Sequence[Factor]) -> None:
     sheet.header(_FACTOR_HEADINGS, numbers=range(2, 11))
     first = sheet.row + 1
     for row, each in enumerate(factors, start=first):
-        measured = [each.supplied_kwh, each.losses.kwh, each.losses.kvarh]
-        live: list[Formula | float] = [
-            Formula(f"=100*C{row}/B{row}"),
-            float(each.correction),
-            Formula(f"=E{row}+F{row}"),
-        ]
-        _row(sheet, [each.label, *measured, *live, each.by_voltage, each.by_size, each.national])
+        _row(
+            sheet, [each.label, *_measured(each, row), each.by_voltage, each.by_size, each.national]
+        )
     sums = [Formula(f"=SUM({column}{first}:{column}{sheet.row})") for column in "CDEFG"]
     _row(sheet, [Text("Total"), None, *sums, None, None, None], Style.TOTAL)
 
@@ -69,6 +78,14 @@ def study_workbook(
         sheet.header(headings, numbers=range(texts + 1, len(headings) + 1), repeat=True)
         return sheet
 
+    if report.totals:
+        sheet = book.sheet(Text("Totals"), [46, *[16] * 9])
+        for each in report.totals:
+            labels = [label for label, _ in each.columns]
+            sheet.header([each.title, *labels], numbers=range(2, len(labels) + 2))
+            for label, figures in each.rows:
+                _row(sheet, [label, *figures])
+            sheet.skip()
     ends = [Text("Code"), Text("Element"), Text("From node"), Text("To node"), Text("Length (km)")]
     sheet = table(
         Text("Branches"),
@@ -149,4 +166,21 @@ def classes_workbook(classes: Sequence[ClassOfNetworks]) -> bytes:
         book.summary.paragraph(", ".join(study.name for study in each.studies))
         _factors(book.summary, each.factors)
     book.add_foot([], [ABOUT_CORRECTIONS, SOURCE])
+    return book.book.to_bytes()
+
+
+def national_workbook(tables: Sequence[NationalTable]) -> bytes:
+    book = CalculationBook(Text("National loss factors"), "", None, _WIDTHS)
+    sheet = book.summary
+    for table in tables:
+        sheet.skip()
+        sheet.paragraph(table.title, Style.HEADING)
+        headings = [Text("Class"), *_FACTOR_HEADINGS[1:7], Text("Published (%)"), Text("Networks")]
+        sheet.header(headings, numbers=range(2, 10))
+        for label, cells in table.rows:
+            for column, cell in zip(table.columns, cells, strict=True):
+                figures = _measured(cell.factor, sheet.row + 1) if cell.factor else [None] * 6
+                name = Text("{first} · {second}", first=label, second=column)
+                _row(sheet, [name, *figures, cell.published, cell.networks])
+    book.add_foot([], [METHOD, SOURCE])
     return book.book.to_bytes()

@@ -14,7 +14,9 @@ from portal.forms import FilesField, QuantityField, numbers_field, own_company_f
 
 
 class NetworksForm(forms.Form):
-    networks = FilesField(label=_("Workbooks or case files"), megabytes=LARGEST_FILE_MB)
+    networks = FilesField(
+        label=_("Workbooks, case files or pandapower's JSON"), megabytes=LARGEST_FILE_MB
+    )
     numbers = numbers_field()
 
     def __init__(self, user: User, *args: Any) -> None:

@@ -7,6 +7,7 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
+from equalization.grids.totals import Listed, tables_of
 from equalization.rules.grids.outcome import Branch, Details, Summary, Voltage
 from portal.charts import Plot
 from portal.curves.bands import hour_number, hour_start
@@ -50,7 +51,9 @@ class Report:
         details = self.details
         balance = Text("unbalanced") if details.is_unbalanced else Text("balanced")
         text = Text("{count} points, {balance}", count=Decimal(len(details.hours)), balance=balance)
-        procedure = f"{details.procedure}{'' if details.is_hourly else '′'}"
+        # The appendix primes the 72-point forms only at low voltage: in MT, B is that form.
+        is_primed = self.summary.level == "BT" and not details.is_hourly
+        procedure = f"{details.procedure}{'′' * is_primed}"
         return (
             Text("Procedure {name}: {method}", name=procedure, method=text)
             if details.procedure
@@ -71,6 +74,10 @@ class Report:
     @property
     def warnings(self) -> Iterator[Text]:
         nodes, branches = self.details.nodes, self.details.branches
+        if self.details.is_snapshot:
+            yield Text(
+                "The file has no curves, so each load is taken as constant all year, and the factor is not the year's. Download the network as a workbook, add its energies and curves, and upload that."
+            )
         if self.summary.loss_percent > _HIGHEST_USUAL_PERCENT:
             yield Text(
                 "These losses are far above any standard. Check the units of the energies and the lengths."
@@ -95,11 +102,24 @@ class Report:
             yield Text(
                 "The factor of the MV/LV transformers is over all the energy, that of MV customers too, so it is lower than their standard suggests."
             )
+        if uplift := self.details.lv_uplift_percent:
+            yield Text(
+                "The BT loads are raised by {percent}% for the losses of BT lines.",
+                percent=Decimal(f"{uplift:g}"),
+            )
+        elif summary.level == "MT" and "lv_lines" not in summary.elements:
+            yield Text(
+                "The BT loads are as given. The appendix raises them by the standard losses of BT lines: the setting lv_uplift_percent does so."
+            )
         if not summary.voltage_class:
             yield Text(
                 "A class's standard needs the medium voltage. Include the MV/LV transformer, with the source at its primary."
             )
         yield from (ABOUT_CORRECTIONS, SOURCE)
+
+    @property
+    def totals(self) -> list[Listed]:
+        return tables_of(self.details.totals) if self.details.totals else []
 
     @property
     def worst_branches(self) -> list[tuple[Branch, str]]:

@@ -74,6 +74,7 @@ def run(attempt: Run, numbers: str = "") -> None:
         network.density or "",
         network.corrections,
     )
+    study.left_out = network.is_snapshot  # Constant loads would bend its class's factor.
     with attempt.finishing():
         study.save()
         Result.objects.create(

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.text import slugify
 from django.utils.translation import gettext as _
@@ -13,8 +13,10 @@ from equalization.grids.forms import AdjustForm, NetworksForm
 from equalization.grids.models import Result, Study
 from equalization.grids.presentation import SOURCE, Report
 from equalization.rules.grids import examples
-from equalization.rules.grids.reading import LARGEST_FILE_MB
+from equalization.rules.grids.national import METHOD
+from equalization.rules.grids.reading import LARGEST_FILE_MB, read_network
 from equalization.rules.grids.template import network_workbook
+from portal.companies.models import Role
 from portal.text import Text
 from portal.views import DistributorView, download
 
@@ -75,6 +77,18 @@ class ClassesView(GridsPage):
         return download(
             exports.classes_workbook(classes.by_class(self.studies())), "loss-factors-by-class.xlsx"
         )
+
+
+class NationalView(GridsPage):
+    roles = (Role.ANALYST,)
+    as_workbook = False
+
+    def get(self, request: HttpRequest) -> HttpResponseBase:
+        tables = classes.nationwide(self.studies())
+        if self.as_workbook:
+            return download(exports.national_workbook(tables), "national-loss-factors.xlsx")
+        context = {"tables": tables, "method": METHOD, "source": SOURCE}
+        return render(request, "grids/national.html", context)
 
 
 class StudyPage(GridsPage):
@@ -144,3 +158,13 @@ class WorkbookView(StudyPage):
 class CaseView(StudyPage):
     def get(self, request: HttpRequest, pk: int) -> FileResponse:
         return self.file(self.result.case_file, "json")
+
+
+class NetworkView(StudyPage):
+    """To fill in. Only of a snapshot, since a year of hours is too slow to write in a request."""
+
+    def get(self, request: HttpRequest, pk: int) -> FileResponse:
+        if not self.result.details.is_snapshot:
+            raise Http404
+        workbook = network_workbook(read_network(self.result.case_file))
+        return download(workbook, f"{slugify(self.study.name) or 'network'}.xlsx")

@@ -65,6 +65,7 @@ MUST_REACH = {
         "campaign:cross-checks",
         "advances:import",
         "losses:year",
+        "grids:national",
         "ledger:item",
         "payments:open",
         "payments:order",
@@ -93,7 +94,7 @@ MUST_REACH = {
 
 def kind_of(path):
     match = resolve(path)
-    return match.view_name, match.kwargs.get("section", "")
+    return match.view_name, match.kwargs.get("section") or match.kwargs.get("of_kind", "")
 
 
 def walk(page):

@@ -2,7 +2,7 @@
 
 import calendar
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
@@ -10,7 +10,8 @@ import msgspec
 
 from equalization.rules.grids.drafting import Draft, Place, Record
 from equalization.rules.grids.fields import LISTINGS, LOADS, NODES
-from equalization.rules.grids.network import HIGHEST_LV_KV, HIGHEST_MV_KV, Network
+from equalization.rules.grids.network import HIGHEST_LV_KV, HIGHEST_MV_KV, PHASES, Network
+from equalization.rules.grids.paths import neighbours_by, parts_of, reach
 from portal.errors import BadInput
 from portal.text import Text
 
@@ -36,7 +37,7 @@ def finish(draft: Draft) -> Network:
     if "year" in document:
         document["year"] = int(document["year"])
     network = msgspec.convert({**document, "hours": draft.hours, "curves": draft.curves}, Network)
-    for place, cause in _unscalable(network, draft):
+    for place, cause in (*_unscalable(network, draft), *_beyond_single_phase(network, draft)):
         draft.complain(place, cause)
     if draft.problems:
         raise BadInput(draft.problems)
@@ -45,15 +46,6 @@ def finish(draft: Draft) -> Network:
 
 def _kv(value: float) -> Decimal:
     return Decimal(f"{value:g}")
-
-
-def _reach(start: str, neighbours: Mapping[str, list[str]]) -> list[str]:
-    found, seen = [start], {start}
-    for node in found:  # It grows as it is walked.
-        fresh = [each for each in dict.fromkeys(neighbours.get(node, ())) if each not in seen]
-        seen.update(fresh)
-        found += fresh
-    return found
 
 
 class _Checks:
@@ -174,7 +166,7 @@ class _Checks:
                         neighbours[one].append(other)
                         if neighbours is both_ways or key == "lines":
                             neighbours[other].append(one)
-        connected, fed = set(_reach(source, both_ways)), set(_reach(source, downwards))
+        connected, fed = set(reach(source, both_ways)), set(reach(source, downwards))
         for record in self.draft.records["transformers"]:
             if (
                 record.values.get("hv") in connected
@@ -189,7 +181,7 @@ class _Checks:
                 )
         for start in filter(None, self.nodes):
             if start not in connected:
-                island = _reach(start, both_ways)
+                island = reach(start, both_ways)
                 connected.update(island)
                 names = ", ".join(island[:8]) + (
                     f" (+{len(island) - 8})" if len(island) > 8 else ""
@@ -209,6 +201,15 @@ class _Checks:
             yield (
                 self.settings.place("level"),
                 Text("No node has a voltage of this level. Voltages are in kV."),
+            )
+        has_lv_lines = any(
+            (self.kv_at(line, "from") or HIGHEST_MV_KV) <= HIGHEST_LV_KV
+            for line in self.draft.records["lines"]
+        )
+        if self.settings.values.get("lv_uplift_percent") and (level == "BT" or has_lv_lines):
+            yield (
+                self.settings.place("lv_uplift_percent"),
+                Text("It is only for an MT study with no BT lines, or their losses count twice."),
             )
         if self.settings.values.get("procedure") == "B" and not self.groups:
             yield self.settings.place("procedure"), Text("Procedure B needs a group of loads.")
@@ -302,3 +303,29 @@ def _unscalable(network: Network, draft: Draft) -> Found:
         yield LOADS.title, Text("No energy is supplied, so there is no loss factor.")
     if not (network.lines or network.transformers):
         yield "", Text("There is no line and no transformer.")
+
+
+def _beyond_single_phase(network: Network, draft: Draft) -> Found:
+    """Such a line is solved as four wires of which one phase is loaded, so only one may be."""
+    single = [line for line in network.lines if line.phase]
+    if not single:
+        return
+    three_phase = [(line.start, line.end) for line in network.lines if not line.phase]
+    three_phase += [(each.hv, each.lv) for each in network.transformers]
+    fed = set(reach(network.source.node, neighbours_by(three_phase)))
+    beyond = [(line.start, line.end) for line in network.lines if not {line.start, line.end} & fed]
+    spur_of = parts_of(network.levels.keys() - fed, beyond)
+    phases: dict[str, str] = {}
+    for load, record in zip(network.loads, draft.records["loads"], strict=True):
+        if (spur := spur_of.get(load.node)) is None:
+            continue
+        if not load.phase or (
+            spur in phases and (phases[spur] != load.phase or load.phase not in PHASES)
+        ):
+            yield (
+                record.place("phase"),
+                Text(
+                    "The loads beyond a single-phase line must all be on the same phase: A, B or C."
+                ),
+            )
+        phases.setdefault(spur, load.phase or "")

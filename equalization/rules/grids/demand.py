@@ -31,7 +31,10 @@ class Demand:
         unscaled = contract * (
             so_far[self._end, self._columns] - so_far[self._first, self._columns]
         )
-        k = self._factors(unscaled)
+        uplift = 1 + network.lv_uplift_percent / 100
+        k = self._factors(unscaled) * [
+            uplift if network.level_of(each) == "BT" else 1 for each in loads
+        ]
         self._scale, self.annual_kwh = contract * k, unscaled * k
         self.tan_phi = np.tan(np.arccos([load.cos_phi for load in loads]))
 

@@ -159,6 +159,7 @@ def medium_voltage(name: str, nodes: int = 48) -> Network:
                 0.93,
                 "case",
                 group="cabine",
+                level="BT",
             )
             for each in numbers
         ],

@@ -55,6 +55,13 @@ SETTINGS = (
     Field("procedure", Text("Procedure: A, B or C"), required=False, choices=("A", "B", "C")),
     Field("source.node", Text("Node of the source")),
     _number("source.voltage_pu", Text("Voltage of the source (per unit)"), 0.5, 1.5),
+    _number(
+        "lv_uplift_percent",
+        Text("In an MT study, the increase of BT loads for BT losses (%)"),
+        0,
+        20,
+        required=False,
+    ),
     *(
         _number(
             f"corrections.{element}",
@@ -94,6 +101,12 @@ LINES = Listing(
         _number("r0_ohm_km", Text.verbatim("R₀ (Ω/km)"), 1e-6, 400, required=False),
         _number("x0_ohm_km", Text.verbatim("X₀ (Ω/km)"), 0, 400, required=False),
         _number("c0_nf_km", Text.verbatim("C₀ (nF/km)"), 0, 10_000, required=False),
+        Field(
+            "phase",
+            Text("“single” if it is single-phase"),
+            required=False,
+            choices=(UNKNOWN_PHASE,),
+        ),
     ),
 )
 TRANSFORMERS = Listing(
@@ -134,6 +147,12 @@ LOADS = Listing(
         Field("phase", Text("Phase"), required=False, choices=(*PHASES, UNKNOWN_PHASE)),
         Field("first_day", Text("First day"), "date", required=False),
         Field("last_day", Text("Last day"), "date", required=False),
+        Field(
+            "level",
+            Text("BT, for a substation on an MT node"),
+            required=False,
+            choices=("MT", "BT"),
+        ),
     ),
 )
 GROUPS = Listing(

@@ -71,6 +71,39 @@ class Voltage(Struct):
     supplied_kvarh: float
 
 
+class Customers(Struct):
+    count: int
+    contract_kw: float
+    supplied_kwh: float
+
+
+class Lines(Struct):
+    km: float
+    kwh: float
+    kvarh: float
+
+
+class Feeder(Struct):
+    # The lines by which it leaves the busbar: more than one if they close a ring.
+    heads: list[str]
+    customers: Customers
+    three_phase: Lines
+    single_phase: Lines
+
+
+class Totals(Struct):
+    """The aggregates that the appendix asks for."""
+
+    # By the keys of `totals.CUSTOMERS`.
+    customers: dict[str, Customers]
+    # These two by element.
+    three_phase: dict[str, Lines]
+    single_phase: dict[str, Lines]
+    # The kVA of each transformer, by element.
+    ratings: dict[str, list[float]]
+    feeders: list[Feeder]
+
+
 class Details(Struct):
     year: int | None
     procedure: str | None
@@ -84,6 +117,10 @@ class Details(Struct):
     supplied: list[float]
     line_losses: list[float | None]
     transformer_losses: list[float | None]
+    # A study that version 0.1.0 stored has none.
+    totals: Totals | None = None
+    lv_uplift_percent: float = 0
+    is_snapshot: bool = False
 
     @property
     def is_hourly(self) -> bool:

@@ -11,6 +11,7 @@ from equalization.rules.grids import model, standards
 from equalization.rules.grids.demand import Demand, Floats
 from equalization.rules.grids.network import Network
 from equalization.rules.grids.outcome import Branch, Details, Losses, Summary, Voltage
+from equalization.rules.grids.totals import totals_of
 from portal.errors import Refused
 from portal.text import Text
 
@@ -201,7 +202,7 @@ class _Year:
         ]
 
     def details(self) -> Details:
-        network = self.network
+        network, branches = self.network, self._branches()
         lines, transformers = (
             [None if isnan(each) else each for each in column]
             for column in self.losses.round(6).T.tolist()
@@ -212,10 +213,13 @@ class _Year:
             network.is_unbalanced,
             len(network.loads),
             sum(load.contract_kw for load in network.loads),
-            self._branches(),
+            branches,
             self._nodes(),
             network.hours,
             self.supplied.round(6).tolist(),
             lines,
             transformers,
+            totals_of(network, branches, self.load_kwh.tolist()),
+            network.lv_uplift_percent,
+            network.is_snapshot,
         )

@@ -69,6 +69,9 @@ _BY_SIZE: dict[str, _Table] = {
 }
 
 
+VOLTAGES, SIZES = tuple(_BY_VOLTAGE["lv_lines"]), tuple(_BY_SIZE["lv_lines"])
+
+
 def element_of_line(kv: float) -> str:
     if kv <= HIGHEST_LV_KV:
         return "lv_lines"

@@ -6,7 +6,12 @@ from django.core.management import call_command
 
 from equalization.grids import classes
 from equalization.grids.models import Study
-from tests.support.grids import line, load, study_of, two_nodes
+from equalization.rules.grids import examples
+from equalization.rules.grids.national import national_tables
+from equalization.rules.grids.outcome import factors
+from equalization.rules.grids.reading import read_network
+from equalization.rules.grids.solving import solve
+from tests.support.grids import line, load, pandapower_net, study_of, two_nodes
 from tests.support.pages import downloaded, open_workbook, rows_of, text_of
 from tests.support.programs import through_libreoffice
 from tests.support.world import run_jobs
@@ -100,3 +105,55 @@ def test_a_number_in_text_gets_a_notice_or_is_read_as_the_user_says(world, clerk
     assert "sheet “Loads”, cell C5: “1.250” is read as 1250" in page("")
     assert "can be read in two ways" not in page("en")
     assert "cell A40 “#N/D” is a spreadsheet's error" in page("it")
+
+
+def test_the_cassa_rebuilds_the_national_tables_from_all_companies(world, as_user):
+    study_of(world, two_nodes(density="low"))
+    tripled = two_nodes(density="low", loads=[load(annual_kwh=3 * 8_760_000)])
+    study_of(world, tripled, world.other_company)
+    study_of(world, two_nodes(name="No concentration"))
+    client = as_user(world.analyst)
+    page = text_of(client.get("/grids/national/"))
+    # (10.205 + 95.842) ÷ 4,000 + 0.40; and with the third, (2 × 10.205 + 95.842) ÷ 5,000 + 0.40.
+    assert "<15 kV — 2014: 1.27% — 2014: 1.43% 3.05% Networks: 2 2014: 2.27%" in page
+    assert "MV lines 2.73% Networks: 3 2014: 1.20%" in page
+    assert "Networks that fit no cell, for their concentration, voltage or size: 1." in page
+    rows = rows_of(open_workbook(downloaded(client.get("/grids/national.xlsx"))).active)
+    (row,) = [row for row in rows if row[1:2] == [35_040_000]]
+    assert (row[0], row[7:]) == ("<15 kV · Low concentration", [2.27, 2])
+
+
+def test_a_low_voltage_study_counts_by_size_and_by_voltage():
+    network = examples.low_voltage("Rete")
+    found = national_tables(factors(solve(network)[0], "low", {}))
+    assert [
+        (str(table.title)[:9], str(label), cell.published)
+        for table in found
+        for label, cells in table.rows
+        for cell in cells
+        if cell.factor
+    ] == [
+        ("Table 5 ·", "160 kVA", 1.78),
+        ("Table 5.1", "20 kV", 1.76),
+        ("Table 6 ·", "160 kVA", 2.61),
+        ("Table 6.1", "20 kV", 2.96),
+        ("Table 7 ·", "MV/LV transformers", 1.7),
+        ("Table 7 ·", "LV lines", 2.6),
+    ]
+
+
+def test_the_totals_are_on_the_page_and_in_the_workbook(world, clerk):
+    url = f"/grids/{study_of(world, two_nodes()).pk}/"
+    assert "MV customers 1 1,500 8,760,000" in text_of(clerk.get(url))
+    rows = rows_of(open_workbook(downloaded(clerk.get(f"{url}result.xlsx")))["Totals"])
+    assert ["l", 1, 1500, 8_760_000, 2] in [row[:5] for row in rows]
+
+
+def test_a_pandapower_file_is_a_snapshot_that_goes_on_as_a_workbook(world, clerk):
+    study = study_of(world, pandapower_net(shunt=[{"bus": 1, "name": "Rifasamento"}]))
+    page = text_of(clerk.get(f"/grids/{study.pk}/"))
+    assert "Not all of the file could be modelled. shunt 0 (Rifasamento): Left out" in page
+    assert "the factor is not the year's" in page
+    assert classes.by_class(Study.objects.visible_to(world.clerk)) == []
+    workbook = downloaded(clerk.get(f"/grids/{study.pk}/network.xlsx"))
+    assert read_network(workbook).to_bytes() == study.result.case_file

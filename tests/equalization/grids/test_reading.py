@@ -66,7 +66,7 @@ def test_a_workbook_as_people_change_it_reads_the_same():
         book["Tratte"]["E5"], book["Tratte"]["A5"] = "0,32", " L1 "
         book["Settings"]["C8"] = "Bassa"
         book["Loads"]["I5"] = datetime(2025, 4, 1)  # noqa: DTZ001
-        book["Loads"]["K6"] = "Scuola"
+        book["Loads"]["L6"] = "Scuola"
         book["Loads"]["H10"] = "Trifase"
         book["Transformers"]["J5"], book["Transformers"]["J5"].number_format = 0.011, "0.0%"
         book["Curves"]["E4"], book["Curves"]["E5"] = "Data e ora", "01/01/2025 02:00"

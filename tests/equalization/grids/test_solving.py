@@ -7,13 +7,14 @@ import numpy as np
 import pytest
 from django.core.management import CommandError, call_command
 
+from equalization.grids.presentation import Report
 from equalization.rules.grids import examples
 from equalization.rules.grids.demand import Demand
 from equalization.rules.grids.outcome import factors
 from equalization.rules.grids.reading import read_network
 from equalization.rules.grids.solving import solve
 from equalization.rules.grids.standards import NetworkClass
-from portal.errors import Refused
+from portal.errors import BadInput, Refused
 from tests.support.grids import as_bytes, line, load, two_nodes
 from tests.support.programs import ROOT
 
@@ -35,11 +36,22 @@ def squared_current(volts, watts, vars, r, x):
     return power / (half + sqrt(half**2 - power * (r**2 + x**2)))
 
 
-@pytest.mark.parametrize("name", ["mv-rural-72", "lv-rural-8760"])
-def test_the_public_grids_are_within_half_a_percent(name):
+def public_grids():
     folder = ROOT.parent / "shared" / "public-data" / "grids"
     if not folder.is_dir():
-        pytest.skip("The SimBench grids are not beside this checkout")
+        pytest.skip("The public grids are not beside this checkout")
+    return folder
+
+
+@pytest.mark.parametrize(("buses", "published_kw"), [(33, 202.7), (69, 225.0)])
+def test_the_feeders_of_baran_and_wu_lose_what_is_published(buses, published_kw):
+    summary, _ = solve(read_network((public_grids() / f"baran-wu-{buses}.json").read_bytes()))
+    assert round(summary.figures()["line_loss_kwh"] / 8760, 1) == published_kw
+
+
+@pytest.mark.parametrize("name", ["mv-rural-72", "lv-rural-8760"])
+def test_the_public_grids_are_within_half_a_percent(name):
+    folder = public_grids()
     call_command("load_flow", folder / f"{name}.json", "--json", stdout=(printed := StringIO()))
     found, expected = (
         json.loads(printed.getvalue()),
@@ -179,3 +191,98 @@ def test_a_cell_that_the_table_leaves_blank_gives_no_standard():
         NetworkClass("BT", density, "20", "50").by_size("lv_lines")
         for density in ("high", "low", "")
     ] == [None, 2.46, None]
+
+
+def nodes(kv, *names):
+    return [{"id": name, "kv": kv} for name in names]
+
+
+def between(one, other, **changes):
+    return line(id=one + other, **{"from": one, "to": other}, **changes)
+
+
+def test_totals_by_feeder_and_by_level_of_customer():
+    totals = solved(
+        nodes=nodes(10, *"abcdef"),
+        lines=[between(*ends) for ends in ("ab", "ac", "cd", "ae", "ef", "fa")],
+        loads=[
+            load(),
+            load(id="cabin", node="d", level="BT", contract_kw=400, annual_kwh=876_000),
+            load(id="ring", node="e", contract_kw=100, annual_kwh=1000),
+        ],
+    )[1].totals
+    assert [
+        (each.heads, each.three_phase.km, each.customers.contract_kw) for each in totals.feeders
+    ] == [
+        (["ab"], 2, 1500),
+        (["ac"], 4, 400),
+        (["ae", "fa"], 6, 100),
+    ]
+    assert [each.three_phase.kwh for each in totals.feeders[:2]] == pytest.approx(
+        [8.76 * squared_current(1e4, watts, 0, r, 0) * r for watts, r in ((1e6, 1), (1e5, 2))]
+    )
+    assert {
+        key: (each.contract_kw, round(each.supplied_kwh)) for key, each in totals.customers.items()
+    } == {
+        "MT": (1600, 8_761_000),
+        "BT": (400, 876_000),
+    }
+
+
+def spur(*loads):
+    """100 m of single-phase line beside 100 m of three-phase."""
+    cable = {"km": 0.1, "r0_ohm_km": 2, "x0_ohm_km": 0}
+    return {
+        "level": "BT",
+        "nodes": nodes(0.4, *"abc"),
+        "lines": [between("a", "b", **cable), between("a", "c", phase="monofase", **cable)],
+        "loads": [load(contract_kw=55, annual_kwh=87_600), *loads],
+    }
+
+
+def home(name, phase):
+    return load(id=name, node="c", contract_kw=54.9, annual_kwh=8760, phase=phase)
+
+
+def test_totals_either_side_of_55_kw_and_of_single_phase_lines():
+    totals = solved(**spur(home("h", "B")))[1].totals
+    assert {key: round(each.supplied_kwh) for key, each in totals.customers.items()} == {
+        "BT_large": 87_600,
+        "BT_small": 8760,
+    }
+    single, three = totals.single_phase["lv_lines"], totals.three_phase["lv_lines"]
+    # Two wires of 0.05 Ω at 231 V; and three of them at 400 V.
+    assert (single.km, single.kwh, three.km, three.kwh) == pytest.approx(
+        (
+            0.1,
+            8.76 * squared_current(400 / sqrt(3), 1e3, 0, 0.1, 0) * 0.1,
+            0.1,
+            8.76 * squared_current(400, 1e4, 0, 0.05, 0) * 0.05,
+        ),
+        rel=1e-4,
+    )
+
+
+@pytest.mark.parametrize("phases", [[None], ["A", "B"], ["single", "single"]])
+def test_a_single_phase_line_feeds_one_phase(phases):
+    with pytest.raises(BadInput, match="must all be on the same phase"):
+        solved(**spur(*(home(str(number), each) for number, each in enumerate(phases))))
+
+
+def test_an_mt_study_can_raise_its_bt_loads_and_says_whether_it_did():
+    loads = [load(), load(id="cabin", level="BT", annual_kwh=1_000_000)]
+    plain, raised = (Report(*solved(loads=loads, lv_uplift_percent=each)) for each in (0, 2.6))
+    assert [round(each.summary.supplied_kwh) for each in (plain, raised)] == [9_760_000, 9_786_000]
+    assert "The BT loads are as given" in str(next(plain.notes))
+    assert "raised by 2.6%" in str(next(raised.notes))
+    with pytest.raises(BadInput, match="count twice"):
+        solved(**LOW_VOLTAGE, lv_uplift_percent=2.6)
+
+
+def test_an_mt_study_on_72_points_is_procedure_b_and_counts_its_transformers():
+    report = Report(*solve(examples.medium_voltage("Rete")))
+    assert str(report.method) == "Procedure B: 72 points, balanced"
+    assert (report.details.totals.ratings, len(report.details.totals.feeders)) == (
+        {"hv_mv": [25_000]},
+        4,
+    )

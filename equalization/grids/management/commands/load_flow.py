@@ -3,6 +3,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+import msgspec
 from django.core.management.base import CommandParser
 
 from equalization.grids import exports
@@ -11,6 +12,7 @@ from equalization.grids.services import software
 from equalization.rules.grids.outcome import Factor, factors
 from equalization.rules.grids.reading import LARGEST_FILE_MB, read_with_notices
 from equalization.rules.grids.solving import solve
+from equalization.rules.grids.template import network_workbook
 from portal.commands import NUMBERS_OPTION, FileCommand, read_at_most, stated_numbers
 from portal.errors import Refused
 from portal.text import Text
@@ -21,18 +23,26 @@ def _rounded(value: float | None, places: int = 2) -> Decimal | str:
 
 
 class Command(FileCommand):
-    help = "Run a year of load flows on a network, from a case file or a workbook. It needs no database."
+    help = "Run a year of load flows on a network, from a case file, a workbook or pandapower's JSON. It needs no database."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("case", type=Path, metavar="CASE.json")
         parser.add_argument("--json", action="store_true", help="Print the figures as JSON.")
         parser.add_argument("--xlsx", type=Path, metavar="OUT", help="Also write the workbook.")
+        parser.add_argument(
+            "--network",
+            type=Path,
+            metavar="OUT",
+            help="Also write the network as a workbook to edit.",
+        )
         parser.add_argument("--numbers", **NUMBERS_OPTION)
 
     def run(self, **options: Any) -> None:
         content = read_at_most(options["case"], LARGEST_FILE_MB)
         network, notices = read_with_notices(content, stated_numbers(options))
         self.print_remarks(notices)
+        if options["network"]:
+            options["network"].write_bytes(network_workbook(network))
         report, name = Report(*solve(network)), network.name or options["case"].stem
         found = factors(report.summary, network.density or "", network.corrections)
         if options["xlsx"]:
@@ -61,7 +71,11 @@ class Command(FileCommand):
             }
             for each in found
         }
-        figures = {**report.summary.figures(), "elements": elements}
+        figures = {
+            **report.summary.figures(),
+            "elements": elements,
+            "totals": msgspec.to_builtins(report.details.totals),
+        }
         # Part of a year goes under a key of its own, so that nobody takes it for the whole.
         if failed := report.summary.failed_points:
             return {"not_converged": [point + 1 for point in failed], "partial": figures}
