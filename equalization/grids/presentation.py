@@ -51,6 +51,8 @@ class Report:
         details = self.details
         balance = Text("unbalanced") if details.is_unbalanced else Text("balanced")
         text = Text("{count} points, {balance}", count=Decimal(len(details.hours)), balance=balance)
+        if len(details.hours) == 1:
+            text = Text("Constant loads, {balance}", balance=balance)
         # The appendix primes the 72-point forms only at low voltage: in MT, B is that form.
         is_primed = self.summary.level == "BT" and not details.is_hourly
         procedure = f"{details.procedure}{'′' * is_primed}"

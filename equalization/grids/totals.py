@@ -74,7 +74,7 @@ def _feeders(totals: Totals) -> Listed:
         columns += [
             (Text("Single-phase: {what}", what=label), places) for label, places in _OF_LINES
         ]
-    rows = [
+    rows: list[tuple[Text | str, list[float]]] = [
         (
             " + ".join(each.heads),
             [
@@ -85,4 +85,11 @@ def _feeders(totals: Totals) -> Listed:
         )
         for each in totals.feeders
     ]
+    everyone, fed = totals.customers.values(), [each.customers for each in totals.feeders]
+    rest = [
+        sum(_customers(each)[at] for each in everyone) - sum(_customers(each)[at] for each in fed)
+        for at in range(len(_OF_CUSTOMERS))
+    ]
+    if rows and rest[0]:
+        rows.append((Text("On no feeder"), [*rest, *[0] * (len(columns) - len(rest))]))
     return Listed(Text("Feeders, by their first line"), columns, rows)

@@ -67,7 +67,8 @@ class _Conversion:
     def __init__(self, net: Row, tables: Mapping[str, list[Row]]) -> None:
         self.net, self.tables = net, defaultdict(list, tables)
         self.draft = Draft(Decimal, hours=[_HOURS], curves={SNAPSHOT: [1]})
-        self.remarks: defaultdict[tuple[str, Text], list[Row]] = defaultdict(list)
+        # One for each table and cause.
+        self.remarks: dict[tuple[str, str], tuple[Text, list[Row]]] = {}
         self.known = {row.index for row in self.tables["bus"]}
         self.buses = {row.index: row for row in self.tables["bus"] if row.is_on()}
         self.codes = {name: _codes(self.tables[name]) for name in _READ}
@@ -92,14 +93,15 @@ class _Conversion:
                 (self.load if row.table == "load" else self.asymmetric_load)(row)
         self.settings(source)
         self.draft.notices += [
-            Problem(self.named(rows), cause) for (_, cause), rows in self.remarks.items()
+            Problem(self.named(rows), cause) for cause, rows in self.remarks.values()
         ]
         return self.draft
 
     def remark(self, row: Row, cause: Text) -> None:
-        self.remarks[row.table, cause].append(row)
+        self.remarks.setdefault((row.table, cause.template), (cause, []))[1].append(row)
 
     def named(self, rows: Sequence[Row]) -> str:
+        rows = list({row.index: row for row in rows}.values())  # A load, once for its three phases.
         more = f" (+{len(rows) - _MOST_NAMED})" if len(rows) > _MOST_NAMED else ""
         labels = ", ".join(row.label for row in rows[:_MOST_NAMED])
         return f"{excerpt(rows[0].table)} {labels}{more}"
@@ -108,8 +110,9 @@ class _Conversion:
         problems = []
         for name, rows in self.tables.items():
             elements = [row for row in rows if "in_service" in row.cells and row.is_on()]
-            if elements and name in _LEFT_OUT:
-                self.remarks[name, _LEFT_OUT[name]] = elements
+            if name in _LEFT_OUT:
+                for row in elements:
+                    self.remark(row, _LEFT_OUT[name])
             elif elements and name not in _READ:
                 cause = Text(
                     "This kind of element cannot be modelled. Replace it with lines, two-winding transformers or loads, or take it out of service."

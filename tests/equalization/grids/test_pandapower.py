@@ -39,7 +39,10 @@ def test_a_file_from_pandapower_loses_what_pandapower_computes():
     ("tables", "notice"),
     [
         ({"bus": BUSES}, "bus 2 (c): Left out, since it has no path"),
-        ({"load": [LOAD, LOAD | {"p_mw": -1}]}, "load 1: Left out, since it draws no active"),
+        (
+            {"load": [LOAD, *[LOAD | {"p_mw": -1}] * 2]},
+            "load 1, 2: Left out, since it draws no active",
+        ),
         ({"load": [LOAD | {"q_mvar": -0.2}]}, "load 0: It is capacitive"),
         ({"load": [LOAD | {"const_z_percent": 50}]}, "load 0: It is taken as a constant power"),
         ({"line": [pandapower_line(g_us_per_km=1)]}, "line 0: Its dielectric losses"),

@@ -143,8 +143,11 @@ def test_a_low_voltage_study_counts_by_size_and_by_voltage():
 
 
 def test_the_totals_are_on_the_page_and_in_the_workbook(world, clerk):
-    url = f"/grids/{study_of(world, two_nodes()).pk}/"
-    assert "MV customers 1 1,500 8,760,000" in text_of(clerk.get(url))
+    at_the_busbar = load(id="d", node="a", contract_kw=100, annual_kwh=1000)
+    url = f"/grids/{study_of(world, two_nodes(loads=[load(), at_the_busbar])).pk}/"
+    page = text_of(clerk.get(url))
+    assert "MV customers 2 1,600 8,761,000" in page
+    assert "On no feeder 1 100 1,000" in page
     rows = rows_of(open_workbook(downloaded(clerk.get(f"{url}result.xlsx")))["Totals"])
     assert ["l", 1, 1500, 8_760_000, 2] in [row[:5] for row in rows]
 
