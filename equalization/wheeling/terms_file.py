@@ -1,5 +1,6 @@
 """A contract's points and commitments as one table. Each row goes through the form that would be typed."""
 
+import re
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
@@ -43,6 +44,9 @@ HELP = Text(
     "A row for each commitment. Its kind is delivery, redelivery or emergency. Leave “Requested on” blank for the power at the contract's start. A blank cell leaves a point as it is, and nothing is removed."
 )
 _POWERS = ("f1", "f2", "f3", "f4")
+_NOTES = re.compile(
+    r"\b(not[ae]s?|remarks?|comment[ios]?|osservazioni|annotazioni)\b", re.IGNORECASE
+)
 _NUMBERS = (*_POWERS, "toll_percent")
 _KINDS = {
     **{kind.value: kind for kind in Point.Kind},
@@ -76,8 +80,9 @@ def _rows(contract: Contract) -> Iterator[list[Content]]:
 def apply(contract: Contract, content: bytes, user: User, stated: Convention | None) -> int:
     """All or none. Returns how many entries were added or changed."""
     records = read_records(content, FIELDS)
-    if records.unread:
-        names = ", ".join(records.unread[:5])
+    # With no preview, a misspelt heading would drop its figures unseen.
+    if unknown := [each for each in records.unread if not _NOTES.search(each)]:
+        names = ", ".join(unknown[:5])
         raise BadInput.because(Text("These columns are not the template's: {names}.", names=names))
     if len(records.rows) > MOST_ROWS:
         raise BadInput.because(Text("It has more than {count} rows.", count=MOST_ROWS))
@@ -89,6 +94,8 @@ def apply(contract: Contract, content: bytes, user: User, stated: Convention | N
     table = _Table(contract, user, numbers)
     # An emergency point may stand above its main point.
     for row in sorted(records.rows, key=lambda row: row.columns.get("main") in row.line.entries):
+        if table.problems and row.columns.get("main") in row.line.entries:
+            break  # Its main point may be among those refused.
         try:
             table.read(row)
         except BadInput as error:
@@ -96,6 +103,13 @@ def apply(contract: Contract, content: bytes, user: User, stated: Convention | N
     if table.problems:
         raise BadInput(table.problems)
     return table.count
+
+
+def _about(name: str, cause: str) -> Text:
+    """The file may have no such column to point at."""
+    if name not in FIELDS:
+        return Text.verbatim(cause)
+    return Text("{first}: {second}", first=FIELDS[name].label, second=cause)
 
 
 class _Table:
@@ -133,7 +147,8 @@ class _Table:
         if any(value is not None for value in power.values()):
             self._agree(row, (code, power["requested_on"]), power)
             known = point.commitments.filter(requested_on=power["requested_on"]).first()
-            self._save(row, CommitmentForm, known, power | {"point": point.pk})
+            given = {name: value for name, value in power.items() if value is not None}
+            self._save(row, CommitmentForm, known, given | {"point": point.pk})
 
     def _agree(self, row: Record, key: tuple[object, ...], values: dict[str, Any]) -> None:
         for name, value in values.items():
@@ -144,7 +159,7 @@ class _Table:
     def _value(self, row: Record, name: str) -> Any:
         text = row.text(name)
         if name == "kind":
-            if not (kinds := _KINDS.keys() & words_of(text).split()):
+            if not (kinds := _KINDS.keys() & words_of(text.replace("-", "")).split()):
                 raise Refused(Text("Write delivery, redelivery or emergency."))
             return (
                 Point.Kind.EMERGENCY if kinds & {"emergency", "emergenza"} else _KINDS[min(kinds)]
@@ -152,9 +167,12 @@ class _Table:
         if not text:
             return None
         if name in _NUMBERS:
-            if self.numbers.doubts(entry := row.entry(name)):
+            entry = row.percent(name) if name == "toll_percent" else row.entry(name)
+            if self.numbers.doubts(entry):
                 raise Refused(self.numbers.notices([("", text)])[0].text)
             return entry_value(entry, ENERGY, self.numbers.convention)
+        if name == "exchange_table":
+            return re.sub(r"[.,]0+$", "", text)
         if name == "main":
             if (main := self.points.get(text.casefold())) is None:
                 raise Refused(Text("The contract has no point “{code}”.", code=excerpt(text)))
@@ -176,7 +194,7 @@ class _Table:
         form = kind(self.contract, typed, instance=entry)
         if not form.is_valid():
             raise BadInput(
-                Problem(row.place(name), Text.verbatim(str(errors[0])))
+                Problem(row.place(name), _about(name, str(errors[0])))
                 for name, errors in form.errors.items()
             )
         terms.save(self.contract, form.instance, self.user, form.what, form.details)

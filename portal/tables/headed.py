@@ -49,14 +49,20 @@ class Record:
             raise Refused(cause)
         return entry
 
+    def percent(self, name: str) -> Entry:
+        """As it shows, in a cell formatted as a percentage or with the sign typed."""
+        if isinstance(entry := self.entry(name), str):
+            return entry.strip().removesuffix("%").strip()
+        return self.line.in_percent(self.columns[name])
+
     def place(self, name: str) -> Text:
         return self.line.place(self.columns.get(name, 1))
 
     def text(self, name: str) -> str:
         entry = self.entry(name)
-        return (
-            exact_text(entry) if isinstance(entry, Decimal) else " ".join(tidy(str(entry)).split())
-        )
+        if isinstance(entry, Decimal):
+            return exact_text(entry)
+        return "".join(filter(str.isprintable, " ".join(tidy(str(entry)).split())))
 
     def flag(self, name: str) -> bool | None:
         if not (text := self.text(name).casefold()):

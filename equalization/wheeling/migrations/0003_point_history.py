@@ -36,7 +36,7 @@ class Migration(migrations.Migration):
         migrations.AddField(
             model_name='point',
             name='network_operator',
-            field=models.CharField(blank=True, db_default='', help_text='It gets the metering fee.', max_length=200, verbose_name="Operator of the point's network, if not you"),
+            field=models.CharField(blank=True, db_default='', default='', help_text='It gets the metering fee.', max_length=200, verbose_name="Operator of the point's network, if not you"),
         ),
         migrations.AddField(
             model_name='sharing',

@@ -112,6 +112,7 @@ class Point(models.Model):
         _("Operator of the point's network, if not you"),
         max_length=200,
         blank=True,
+        default="",
         db_default="",
         help_text=_("It gets the metering fee."),
     )

@@ -249,6 +249,17 @@ def test_17_months_before_the_hourly_meter_are_billed_by_band_and_the_year_goes_
     assert "R By band By band 0 0" in text_of(operator.client.get(f"{url}years/2001/readings/"))
 
 
+def test_17_readings_by_band_are_never_passed_over_for_hourly_ones(operator):
+    wheeling.publish_parameters(operator.world)
+    contract = operator.contract()
+    point = operator.point(contract, meter_compliant_from=date(2001, 2, 1))
+    for each in (point, operator.plant(contract)):
+        operator.meter(each, 100)
+    operator.add(point, "by-band", month="2001-01-01", f1=50_000, f2=0, f3=0, f4=0)
+    wheeling.compute(operator.world, contract)
+    assert "R has both hourly readings and readings by band" in operator.year_page(contract)
+
+
 @pytest.mark.parametrize(
     ("month", "error"),
     [

@@ -2,9 +2,11 @@
 
 from datetime import date
 from decimal import Decimal
+from io import BytesIO
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from openpyxl import Workbook
 
 from equalization.wheeling.models import Commitment
 from tests.support import wheeling
@@ -76,7 +78,7 @@ def test_the_template_holds_the_contract_and_reads_back(world, contract, send, a
     ("row", "error"),
     [
         ("X;cliente;;10;;;;;;", "Write delivery, redelivery or emergency"),
-        ("X;consegna;;10;;;;;;", "This field is required"),
+        ("X;consegna;;10;;;;;;", "Exchange table: This field is required"),
         ("X;riconsegna;;dieci;;;;;;", "dieci"),
         ("X;riconsegna;;-1;;;;;;", "negative"),
         ("X;riconsegna;;10;;;10;;;", "This kind of point has no such value"),
@@ -95,3 +97,21 @@ def test_one_bad_row_is_named_and_nothing_is_stored(contract, send, row, error):
 
 def test_an_unknown_column_is_not_passed_over(send):
     assert "not the template's: Potenza F2" in send("Codice;Tipo;kW;Potenza F2\nX;riconsegna;1;2")
+
+
+def test_a_column_of_notes_is_passed_over_and_what_is_not_given_stays(contract, send):
+    send(HEADING + ROWS)
+    send("Codice;Tipo;kW;Note interne\nR2;ri-consegna;900;da rivedere")
+    assert commitments()["R2", date(2001, 1, 1)] == (900, 900, 900, 1200)
+    assert set(contract.points.values_list("network_operator", flat=True)) == {""}
+
+
+def test_a_toll_is_read_as_its_cell_shows_it(contract, send):
+    book, heading = Workbook(), ["Code", "Kind", "kW", "Exchange table", "Loss toll"]
+    book.active.append(heading)
+    book.active.append(["A", "delivery", 10, 11, 0.035])
+    book.active["E2"].number_format = "0.0%"
+    book.save(file := BytesIO())
+    send(file.getvalue(), "points.xlsx")
+    send(";".join(heading) + "\nB;delivery;10;11,0;3,5%")
+    assert [contract.points.get(code=code).toll_percent for code in "AB"] == [3.5, 3.5]
