@@ -247,7 +247,7 @@ def test_sqlite_is_backed_up_and_restored_and_a_broken_backup_is_refused(tmp_pat
     assert "is damaged" in manage(new, "restore", tmp_path / "cut").stderr
     assert "is not a backup" in manage(new, "restore", "README.md").stderr
     assert manage(new, "restore", backup).stdout.endswith("Everything agrees.\n")
-    assert (
-        rows_of(new / "perequa.sqlite3")["ledger_entry"]
-        == rows_of(old / "perequa.sqlite3")["ledger_entry"]
-    )
+    # Restoring migrates, and an entry of then is no offset.
+    assert rows_of(new / "perequa.sqlite3")["ledger_entry"] == [
+        row | {"against_id": None} for row in rows_of(old / "perequa.sqlite3")["ledger_entry"]
+    ]
