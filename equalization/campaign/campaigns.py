@@ -26,6 +26,11 @@ class Campaign:
     def title(self) -> Text:
         return Text("{title} {year}", title=self.kind.title, year=self.year)
 
+    @property
+    def approving(self) -> Text:
+        title = Text("Approve the declarations of {year}", year=self.year)
+        return Text("{first} · {second}", first=title, second=self.kind.title)
+
     @cached_property
     def calendar(self) -> Timetable:
         return calendar_of(self.year, self.key)

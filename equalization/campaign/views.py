@@ -120,7 +120,7 @@ class StartBatchView(DashboardView):
         """Only of the actions that book."""
         year, chosen = self.year, answers["chosen"].keys()
         if answers["action"] == Action.APPROVE:
-            title = Text("Approve the declarations of {year}", year=year)
+            title = self.campaign.approving
             found = proposals.approvals(year, chosen, self.user, self.key)
             button = self.campaign.kind.approval.button
         elif answers["action"] == Action.BOOK_ADVANCES:

@@ -5,9 +5,11 @@ from decimal import Decimal
 
 from equalization.ledger import services as ledger
 from equalization.ledger.models import Entry
+from equalization.rules.outcomes import direction
 from equalization.settlement.models import Result
 from portal.companies.models import User
 from portal.text import Text
+from portal.units import euro
 
 
 class Approval:
@@ -15,11 +17,11 @@ class Approval:
 
     button = Text("Approve the figures")
     done = Text("The figures are approved. The national run settles the amount.")
-    # Beside the button, and in the preview.
     advice = Text("Approval accepts the figures. The national run settles the amount.")
-    notes: tuple[Text, ...] = (advice,)
     until_then: Text | None = None
-    about_totals = Text("Estimates, until the national run settles the amounts.")
+    about_totals = Text(
+        "The amounts of the year. Only those that a national run has booked are due."
+    )
 
     def can_be_published(self, result: Result) -> bool:
         return True
@@ -29,6 +31,13 @@ class Approval:
 
     def about_balance(self, result: Result) -> Text | None:
         return None
+
+    def notes(self, result: Result) -> list[Text]:
+        """For the preview."""
+        if not result.amounts:
+            return [self.advice]
+        amount, payer = euro(abs(result.balance)), direction(result.balance)
+        return [Text("Estimate: {amount}. {payer}.", amount=amount, payer=payer), self.advice]
 
     def entries(self, result: Result, also_charged: Mapping[str, Decimal]) -> list[Entry]:
         """What `book` would enter."""
@@ -44,7 +53,6 @@ class Booking(Approval):
     button = Text("Approve and book")
     done = Text("The declaration is approved, and booked in the ledger.")
     advice = Text("Approving books the amounts. After that they change only through a correction.")
-    notes = ()
     until_then = Text("Provisional until the Cassa approves it.")
     about_totals = Text("The amounts of the year, before advances.")
 
@@ -60,6 +68,9 @@ class Booking(Approval):
         return Text(
             "A partial balance: it leaves out the mechanisms that wait for data from the Cassa."
         )
+
+    def notes(self, result: Result) -> list[Text]:
+        return []
 
     def entries(self, result: Result, also_charged: Mapping[str, Decimal]) -> list[Entry]:
         return ledger.result_entries(result, also_charged)

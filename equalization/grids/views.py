@@ -166,5 +166,7 @@ class NetworkView(StudyPage):
     def get(self, request: HttpRequest, pk: int) -> FileResponse:
         if not self.result.details.is_snapshot:
             raise Http404
-        workbook = network_workbook(read_network(self.result.case_file))
-        return download(workbook, f"{slugify(self.study.name) or 'network'}.xlsx")
+        network = read_network(self.result.case_file)
+        # So that the filled workbook takes this study's place, whatever its file is called.
+        network.name, network.density = self.study.name[:100], self.study.density or None
+        return download(network_workbook(network), f"{slugify(self.study.name) or 'network'}.xlsx")

@@ -31,7 +31,7 @@ def _approval(submission: Submission, flags: Flags, analyst: User, in_part: bool
     assert result is not None
     approval = kind_of(submission.version.dossier).approval
     entries = approval.entries(result, {fix.mechanism: fix.amount} if fix else {})
-    notes = [*([fix.summary] if fix else []), *approval.notes]
+    notes = [*([fix.summary] if fix else []), *approval.notes(result)]
     if (
         any(entry.mechanism == "PD" and entry.kind == "balance" for entry in entries)
         and Calendar.of(submission.year).days_after_tariffs is not None

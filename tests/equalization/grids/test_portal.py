@@ -3,6 +3,7 @@ from io import BytesIO, StringIO
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
+from msgspec.structs import replace
 
 from equalization.grids import classes
 from equalization.grids.models import Study
@@ -159,4 +160,4 @@ def test_a_pandapower_file_is_a_snapshot_that_goes_on_as_a_workbook(world, clerk
     assert "the factor is not the year's" in page
     assert classes.by_class(Study.objects.visible_to(world.clerk)) == []
     workbook = downloaded(clerk.get(f"/grids/{study.pk}/network.xlsx"))
-    assert read_network(workbook).to_bytes() == study.result.case_file
+    assert read_network(workbook) == replace(read_network(study.result.case_file), name="rete")

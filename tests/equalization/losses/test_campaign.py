@@ -90,7 +90,9 @@ def test_a_batch_approves_the_figures_with_four_eyes_and_books_nothing(world, as
     assert "2 carried out" in batch(first, Action.RECOMPUTE)
     assert "2 carried out" in batch(first, Action.PRELIMINARY)
     assert "another analyst must approve" in batch(first, Action.APPROVE)
-    assert "Approve the figures" in batch(second, Action.APPROVE, preview="")
+    preview = batch(second, Action.APPROVE, preview="")
+    assert "Approve the figures" in preview
+    assert "Estimate: 1,682.50 €. The company pays the Cassa." in preview
     assert "2 carried out" in batch(second, Action.APPROVE)
     assert (Submission.objects.approved().count(), Entry.objects.count()) == (2, 0)
     assert needs_four_eyes([2016])
