@@ -1,21 +1,13 @@
 from django.utils import timezone
 
 from equalization.campaign.campaigns import Campaign
-from equalization.deadlines.models import Calendar, Timetable, timetable_of
+from equalization.deadlines.models import Timetable, timetable_of
 from equalization.declarations.kinds import kinds
 from equalization.rules.periods import YEARS
 
 
 def year_being_declared() -> int:
     return min(max(timezone.localdate().year - 1, YEARS[0]), YEARS[-1])
-
-
-def collections() -> dict[int, Calendar]:
-    return {
-        each.year: calendar
-        for each, calendar in campaigns().items()
-        if isinstance(calendar, Calendar)
-    }
 
 
 def campaigns() -> dict[Campaign, Timetable]:
