@@ -3,6 +3,7 @@ from datetime import date
 
 import openpyxl
 import pytest
+from django.utils import timezone
 from playwright.sync_api import expect
 
 from tests.browser.conftest import start_declaration
@@ -153,7 +154,10 @@ def test_from_advances_to_a_booked_correction(visit, tmp_path):
     analyst.get_by_role("link", name="Balance of PD 2027").click()
     analyst.get_by_label("Amount paid").fill("7,000")
     analyst.get_by_role("button", name="Record the payment").click()
-    expect(analyst.get_by_text("Partly paid")).to_be_visible()
+    # The only year that the demonstration leaves free may not have begun.
+    has_begun = timezone.localdate().year >= 2027
+    answer = "Partly paid" if has_begun else "cannot be dated before that year"
+    expect(analyst.get_by_text(answer).first).to_be_visible()
 
     distributor.reload()
     distributor.get_by_role("button", name="Correct the declaration").click()
@@ -173,20 +177,22 @@ def test_from_advances_to_a_booked_correction(visit, tmp_path):
 
     distributor.get_by_role("link", name="Ledger").click()
     expect(distributor.get_by_role("row", name="Correction of PD 2027")).to_contain_text("200.00 €")
-    expect(distributor.get_by_role("row", name="Balance of PD 2027")).to_contain_text("550.00 €")
+    expect(distributor.get_by_role("row", name="Balance of PD 2027")).to_contain_text(
+        "550.00 €" if has_begun else "7,550.00 €"
+    )
 
 
 @pytest.mark.slow
 def test_from_load_curves_to_a_national_run(visit, tmp_path):
     distributor, analyst = visit("distributor11"), visit("analyst")
-    start_declaration(distributor, "Network losses", "2019")
+    start_declaration(distributor, "Network losses", "2018")
     distributor.get_by_role("link", name="Choose the flows").click()
     distributor.get_by_label("In from other networks · North, BT, metered elsewhere").check()
     distributor.get_by_label("Final customers · North, BT").check()
     distributor.get_by_role("button", name="Save and continue").click()
 
     (tmp_path / "meter.csv").write_text(
-        curves.daily(date(2019, 1, 1), date(2019, 2, 1), lambda: "25,000")
+        curves.daily(date(2018, 1, 1), date(2018, 2, 1), lambda: "25,000")
     )
     distributor.get_by_role("link", name="Curves and profiles").click()
     distributor.get_by_label("Flow to fill").first.select_option("out.customers.north.BT")
@@ -209,10 +215,10 @@ def test_from_load_curves_to_a_national_run(visit, tmp_path):
     submit(distributor)
     expect(distributor.get_by_text("An estimate.")).to_be_visible()
 
-    analyst.goto("/losses/2019/")
+    analyst.goto("/losses/2018/")
     analyst.get_by_role("link", name="Consorzio Elettrico Pratosole").click()
     approve(analyst)
-    analyst.goto("/losses/2019/")
+    analyst.goto("/losses/2018/")
     analyst.get_by_role("button", name="Edit prices and factors").click()
     for address in ("price.01.F1", "price.01.F2", "price.01.F3"):
         analyst.locator(f'[name="{address}"]').fill("100")
@@ -221,10 +227,10 @@ def test_from_load_curves_to_a_national_run(visit, tmp_path):
     analyst.get_by_label("Legal source").fill("Prezzi di prova")
     analyst.get_by_role("button", name="Publish").click()
     expect(analyst.get_by_text("In force")).to_be_visible()
-    analyst.goto("/losses/2019/")
+    analyst.goto("/losses/2018/")
     analyst.get_by_role("button", name="Start the national run").click()
     expect(analyst.get_by_text("A provisional run cannot be booked")).to_be_visible()
 
-    # PE is 85,200 - 74,400. PS is 74,400 × (7.8 + 0.98⁴)%, and Ω = 10.4 / 8.8, so 7,669.34 is recognised.
+    # PE is 85,200 - 74,400. PS is 74,400 × (7.8 + 0.98³)%, and Ω = 10.4 / 8.8, so 7,685.89 is recognised.
     distributor.reload()
-    expect(distributor.get_by_role("heading", name="pays the Cassa 313.07 €")).to_be_visible()
+    expect(distributor.get_by_role("heading", name="pays the Cassa 311.41 €")).to_be_visible()
