@@ -21,6 +21,7 @@ from portal.text import Text, spell, spell_day
 from portal.units import Unit, euro
 
 _SPEND = Text("Estimated annual spend, before tax")
+_NOT_IN_THE_SPEND = Text("not in the spend before tax")
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ class Printed:
 
     @property
     def discounts(self) -> list[str]:
-        """Those in the spend, which the charges do not show."""
+        """The charges do not show them."""
         left_out = {
             each.name
             for each in self.offer.discounts
@@ -79,8 +80,9 @@ class Printed:
             + ", ".join(
                 map(str, filter(None, [row["price"], *row["targets"], row["tier"], row["period"]]))
             )
+            + f" ({_NOT_IN_THE_SPEND})" * (row["name"] in left_out)
             for row in price_rows(self.offer)
-            if self.is_household and row["is_discount"] and row["name"] not in left_out
+            if self.is_household and row["is_discount"]
         ]
 
     @property
@@ -118,7 +120,14 @@ class Printed:
                     values="; ".join(used),
                 )
             )
-        return [*notes, Text("With the parameters of {month}.", month=f"{context.day:%m/%Y}")]
+        if self.is_household and self.offer.all_inclusive and self.offer.included:
+            notes.append(
+                Text(
+                    "The spend settles consumption above or below the fee's {kwh} kWh, so it can be less than the fee.",
+                    kwh=Decimal(self.offer.included),
+                )
+            )
+        return [*notes, Text("Reference month: {month}.", month=f"{context.day:%m/%Y}")]
 
     def _lines(self) -> list[tuple[Text, str]]:
         return [

@@ -37,12 +37,19 @@ _ONLY_FOR_SAVING = {"code", "name"}
 
 
 class Draft:
-    """`source` is the offer that is edited or copied, and `taken` has the company's codes."""
+    """`source` is the offer that is edited or copied, and `taken` has the company's codes.
+
+    `proposed` is the code that the form was opened with. Left as it is, it follows the offer.
+    """
 
     def __init__(
-        self, data: QueryDict | None, source: Offer | None = None, taken: Container[str] = ()
+        self,
+        data: QueryDict | None,
+        source: Offer | None = None,
+        taken: Container[str] = (),
+        proposed: str | None = None,
     ) -> None:
-        self.source, self.taken = source, taken
+        self.source, self.taken, self.proposed = source, taken, proposed
         self.language = data.get("page_language", "") if data else get_language()
         # The page always sends it. A script that knows only of the prices may leave it out.
         self.is_checked = data is None or "checked" in data
@@ -141,7 +148,7 @@ class Draft:
         )
         return (
             replace(offer, code=new_code(offer, self.taken))
-            if SELLER.fullmatch(offer.code)
+            if SELLER.fullmatch(offer.code) or offer.code == self.proposed
             else offer
         )
 

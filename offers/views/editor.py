@@ -141,3 +141,8 @@ class CopyView(EditorView):
 
     def is_replaced(self, offer: Offer) -> bool:
         return False
+
+    def draft(self, data: QueryDict | None) -> Draft:
+        assert self.source is not None
+        copy = filling.copied(self.source.offer, timezone.localdate(), self.codes)
+        return Draft(data, self.source.offer, self.codes, copy.code or None)

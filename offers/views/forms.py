@@ -1,5 +1,6 @@
 """The small forms on an offer's page."""
 
+import re
 from decimal import Decimal
 from typing import Any
 
@@ -13,12 +14,27 @@ from offers.spend.customers import MOST_KW, MOST_KWH, USUAL, Consumer
 from portal.forms import QuantityField
 
 
+class _KwhField(forms.IntegerField):
+    widget = forms.TextInput(attrs={"inputmode": "numeric"})
+
+    def to_python(self, value: Any) -> int | None:
+        text = str(value or "").strip()
+        is_grouped = re.fullmatch(r"[0-9]{1,3}([.,][0-9]{3})+", text)
+        return super().to_python(re.sub("[.,]", "", text) if is_grouped else text)
+
+
+class _KwField(forms.DecimalField):
+    widget = forms.TextInput(attrs={"inputmode": "decimal"})
+
+    def to_python(self, value: Any) -> Any:
+        return super().to_python(str(value or "").replace(",", "."))
+
+
 class ConsumerForm(forms.Form):
-    # Plain numbers, since they stand in links that outlive the page's language.
-    kwh = forms.IntegerField(label=_("kWh a year"), min_value=0, max_value=MOST_KWH)
-    kw = forms.DecimalField(
-        label="kW", min_value=Decimal("0.1"), max_value=MOST_KW, decimal_places=1
-    )
+    # These stand in links that outlive the page's language. With no decimals in kWh and one
+    # in kW, either mark can be read.
+    kwh = _KwhField(label=_("kWh a year"), min_value=0, max_value=MOST_KWH)
+    kw = _KwField(label="kW", min_value=Decimal("0.1"), max_value=MOST_KW, decimal_places=1)
     away = forms.BooleanField(label=_("Not resident"), required=False)
 
     def __init__(self, offer: Offer, query: QueryDict) -> None:

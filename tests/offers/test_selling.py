@@ -1,6 +1,7 @@
 """A seller's way with one offer: its sheet, its forward, the form, the copy and the file."""
 
 from datetime import date
+from types import SimpleNamespace
 
 import lxml.html
 import pytest
@@ -12,6 +13,7 @@ from offers.demo import sii
 from offers.models import Forward, OfferVersion, Result
 from offers.parameters.calendar import Calendar
 from offers.sii.checks import objections
+from offers.views.forms import ConsumerForm
 from tests.offers import test_sii_checks as kinds
 from tests.support.offers import (
     OCTOBER,
@@ -172,6 +174,23 @@ def test_each_copy_is_for_next_month_under_a_code_of_its_own(world, seller):
     assert OfferVersion.objects.filter(is_current=True).count() == 3
 
 
+def test_a_copys_code_follows_its_name_and_month(world, seller):
+    typed = {"name": "Altra", "valid_from": "2026-12-01", "valid_to": "2026-12-31"}
+    press(seller, seller.get(f"{page_of(world, WHOLE)}copy/"), SAVE, **typed)
+    assert latest().code == "099999ESVFL01XXALTRA000000261201"
+
+
+@pytest.mark.parametrize(("kwh", "kw"), [("3000", "4.5"), ("3.000", "4,5"), ("3,000", "4.5")])
+def test_a_customer_is_typed_with_either_mark(kwh, kw):
+    form = ConsumerForm(SimpleNamespace(is_domestic=True), {"kwh": kwh, "kw": kw})
+    assert form.consumer()[:2] == (3000, 4.5)
+
+
+def test_the_sheet_says_that_a_fee_is_settled_on_consumption(world, seller):
+    url = page_of(world, sound(OFFERTA_ONNICOMPRENSIVA="02", CONSUMO_CANONE=2400))
+    assert "above or below the fee's 2,400 kWh" in text_of(seller.get(url))
+
+
 def test_a_new_offer_needs_only_its_name_page_and_prices(world, seller):
     page_of(world, sound())
     typed = {"name": "Più luce", "description": "Nuova", "url": "example.com/nuova"}
@@ -196,3 +215,4 @@ def test_an_offer_stored_without_its_details_says_what_it_lacks_and_can_be_compl
     typed["discounts-0-condition_text"] = "Bolletta web"
     assert "It passes every check" in text_of(press(seller, form, SAVE, **typed))
     assert Result.objects.get(version=latest()).icf == 120
+    assert "(not in the spend before tax)" in text_of(seller.get(f"/offers/{latest().pk}/"))
