@@ -43,7 +43,7 @@ class Campaign:
     def url(self, name: str = "year", **more: object) -> str:
         return reverse(f"campaign:{name}", kwargs={"year": self.year, **self.named_kind, **more})
 
-    @property
+    @cached_property
     def urls(self) -> dict[str, str]:
         return {name: self.url(name) for name in ("year", "calendar", "start", "pack")}
 

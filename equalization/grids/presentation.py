@@ -119,7 +119,7 @@ class Report:
             )
         yield from (ABOUT_CORRECTIONS, SOURCE)
 
-    @property
+    @cached_property
     def totals(self) -> list[Listed]:
         return tables_of(self.details.totals) if self.details.totals else []
 

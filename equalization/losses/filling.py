@@ -253,7 +253,7 @@ class Preview:
 
     @property
     def meets_figures(self) -> bool:
-        return any(self.workspace.version.values.get(address) for address in self.upload.sums)
+        return any(map(self.workspace.version.values.get, self.upload.sums))
 
     @property
     def filled(self) -> dict[str, Decimal]:
