@@ -39,15 +39,17 @@ def exclusions(studies: Iterable[Study]) -> dict[Study, Text | None]:
     return found
 
 
+def _counted(studies: Iterable[Study]) -> list[Study]:
+    return [study for study, exclusion in exclusions(studies).items() if exclusion is None]
+
+
 def by_class(studies: Iterable[Study]) -> list[ClassOfNetworks]:
     members = defaultdict(list)
-    for study, exclusion in exclusions(studies).items():
-        if exclusion is None:
-            members[study.company, study.factors[0].network_class].append(study)
+    for study in _counted(studies):
+        members[study.company, study.factors[0].network_class].append(study)
     classes = [ClassOfNetworks(*key, alike) for key, alike in members.items()]
     return sorted(classes, key=lambda each: (each.company.name, each.network_class))
 
 
 def nationwide(studies: Iterable[Study]) -> list[NationalTable]:
-    counted = (study for study, exclusion in exclusions(studies).items() if exclusion is None)
-    return national_tables(each for study in counted for each in study.factors)
+    return national_tables(each for study in _counted(studies) for each in study.factors)

@@ -61,8 +61,10 @@ class Result(models.Model):
     @property
     def converges_too_long(self) -> bool:
         """A result of losses that follows a rule since corrected, and is replayed under it."""
-        dossier = self.version.dossier if self.software_version == _ENDLESS_CONVERGENCE else None
-        return bool(dossier and dossier.kind == LOSSES and dossier.year > LAST_PROPOSED_YEAR)
+        if self.software_version != _ENDLESS_CONVERGENCE:
+            return False
+        dossier = self.version.dossier
+        return dossier.kind == LOSSES and dossier.year > LAST_PROPOSED_YEAR
 
     @cached_property
     def settlement(self) -> Settlement:

@@ -93,8 +93,8 @@ def apply(contract: Contract, content: bytes, user: User, stated: Convention | N
     terms.lock(contract)
     table = _Table(contract, user, numbers)
     # An emergency point may stand above its main point.
-    for row in sorted(records.rows, key=lambda row: row.columns.get("main") in row.line.entries):
-        if table.problems and row.columns.get("main") in row.line.entries:
+    for row in sorted(records.rows, key=_names_a_main_point):
+        if table.problems and _names_a_main_point(row):
             break  # Its main point may be among those refused.
         try:
             table.read(row)
@@ -103,6 +103,10 @@ def apply(contract: Contract, content: bytes, user: User, stated: Convention | N
     if table.problems:
         raise BadInput(table.problems)
     return table.count
+
+
+def _names_a_main_point(row: Record) -> bool:
+    return row.columns.get("main") in row.line.entries
 
 
 def _about(name: str, cause: str) -> Text:
@@ -127,18 +131,18 @@ class _Table:
             try:
                 values[name] = self._value(row, name)
             except Refused as refusal:
-                raise BadInput([Problem(row.place(name), refusal.reason)]) from None
+                raise BadInput.because(refusal.reason, row.place(name)) from None
         kind, code = values.pop("kind"), str(values["code"] or "").casefold()
         power = {name: values.pop(name) for name in (*_POWERS, "requested_on")}
         point, form = self.points.get(code), ENTRY_FORMS[kind]
         if point and point.kind != kind:
             cause = Text("The contract has this point as: {kind}.", kind=point.get_kind_display())
-            raise BadInput([Problem(row.place("kind"), cause)])
+            raise BadInput.because(cause, row.place("kind"))
         said = {name: value for name, value in values.items() if value is not None}
         for name in said.keys() - form.base_fields.keys():
             if said[name]:
-                raise BadInput(
-                    [Problem(row.place(name), Text("This kind of point has no such value."))]
+                raise BadInput.because(
+                    Text("This kind of point has no such value."), row.place(name)
                 )
         if point:
             del said["code"]
@@ -154,7 +158,7 @@ class _Table:
         for name, value in values.items():
             if self.given.setdefault((*key, name), value) != value:
                 cause = Text("An earlier row gives this point another value.")
-                raise BadInput([Problem(row.place(name), cause)])
+                raise BadInput.because(cause, row.place(name))
 
     def _value(self, row: Record, name: str) -> Any:
         text = row.text(name)

@@ -8,7 +8,7 @@ from typing import Any
 
 import msgspec
 
-from equalization.rules.grids.drafting import Draft, Place, Record
+from equalization.rules.grids.drafting import Draft, Place, Record, some_of
 from equalization.rules.grids.fields import LISTINGS, LOADS, NODES
 from equalization.rules.grids.network import HIGHEST_LV_KV, HIGHEST_MV_KV, PHASES, Network
 from equalization.rules.grids.paths import neighbours_by, parts_of, reach
@@ -74,6 +74,9 @@ class _Checks:
     def kv_at(self, record: Record, key: str) -> float | None:
         node = self.nodes.get(record.values[key]) if key in record.values else None
         return node.values.get("kv") if node else None
+
+    def is_low_voltage(self, line: Record) -> bool:
+        return (self.kv_at(line, "from") or HIGHEST_MV_KV) <= HIGHEST_LV_KV
 
     def listings(self) -> Found:
         for listing in LISTINGS:
@@ -183,12 +186,9 @@ class _Checks:
             if start not in connected:
                 island = reach(start, both_ways)
                 connected.update(island)
-                names = ", ".join(island[:8]) + (
-                    f" (+{len(island) - 8})" if len(island) > 8 else ""
-                )
                 yield (
                     self.nodes[start].place("id"),
-                    Text("An island, with no path to the source: {nodes}.", nodes=names),
+                    Text("An island, with no path to the source: {nodes}.", nodes=some_of(island)),
                 )
 
     def level(self) -> Found:
@@ -202,10 +202,7 @@ class _Checks:
                 self.settings.place("level"),
                 Text("No node has a voltage of this level. Voltages are in kV."),
             )
-        has_lv_lines = any(
-            (self.kv_at(line, "from") or HIGHEST_MV_KV) <= HIGHEST_LV_KV
-            for line in self.draft.records["lines"]
-        )
+        has_lv_lines = any(map(self.is_low_voltage, self.draft.records["lines"]))
         if self.settings.values.get("lv_uplift_percent") and (level == "BT" or has_lv_lines):
             yield (
                 self.settings.place("lv_uplift_percent"),
@@ -266,7 +263,7 @@ class _Checks:
                 yield load.place("phase"), Text("Only a load at low voltage can have a phase.")
         for line in self.draft.records["lines"] if single else ():
             lacking = [key for key in ("r0_ohm_km", "x0_ohm_km") if not line.has(key)]
-            if lacking and (self.kv_at(line, "from") or HIGHEST_MV_KV) <= HIGHEST_LV_KV:
+            if lacking and self.is_low_voltage(line):
                 yield (
                     line.place(lacking[0]),
                     Text("With single-phase loads, a low-voltage line needs R₀ and X₀."),
@@ -307,8 +304,7 @@ def _unscalable(network: Network, draft: Draft) -> Found:
 
 def _beyond_single_phase(network: Network, draft: Draft) -> Found:
     """Such a line is solved as four wires of which one phase is loaded, so only one may be."""
-    single = [line for line in network.lines if line.phase]
-    if not single:
+    if not any(line.phase for line in network.lines):
         return
     three_phase = [(line.start, line.end) for line in network.lines if not line.phase]
     three_phase += [(each.hv, each.lv) for each in network.transformers]

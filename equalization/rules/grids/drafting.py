@@ -16,7 +16,7 @@ from portal.tables.parsing import Convention
 from portal.text import Text
 
 MOST_PROBLEMS = 200
-_LONGEST_TEXT = 100
+_LONGEST_TEXT, _MOST_NAMED = 100, 8
 _IN_ITALIAN = {
     "alta": "high",
     "media": "medium",
@@ -114,6 +114,11 @@ class Draft:
                 )
             return min(day, _FAR_FUTURE)  # 31/12/9999 is a common way to say "still there".
         return _choice(text_of(entry), of) if of.choices else text_of(entry)
+
+
+def some_of(names: Sequence[str]) -> str:
+    more = f" (+{len(names) - _MOST_NAMED})" if len(names) > _MOST_NAMED else ""
+    return ", ".join(names[:_MOST_NAMED]) + more
 
 
 def text_of(entry: object) -> str:

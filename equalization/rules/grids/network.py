@@ -16,6 +16,12 @@ UNKNOWN_PHASE = "single"
 SNAPSHOT = "snapshot"
 
 
+def level_at(kv: float) -> str:
+    if kv <= HIGHEST_LV_KV:
+        return "BT"
+    return "MT" if kv <= HIGHEST_MV_KV else "AT"
+
+
 class Node(Struct):
     id: str
     kv: float
@@ -118,14 +124,7 @@ class Network(Struct, omit_defaults=True, kw_only=True, dict=True):
     @cached_property
     def levels(self) -> dict[str, str]:
         """By node."""
-        return {
-            node.id: "BT"
-            if node.kv <= HIGHEST_LV_KV
-            else "MT"
-            if node.kv <= HIGHEST_MV_KV
-            else "AT"
-            for node in self.nodes
-        }
+        return {node.id: level_at(node.kv) for node in self.nodes}
 
     def level_of(self, load: Load) -> str:
         return load.level or self.levels[load.node]

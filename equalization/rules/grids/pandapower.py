@@ -7,7 +7,7 @@ from math import hypot
 from typing import Any
 
 from equalization.rules.grids.case_file import too_many
-from equalization.rules.grids.drafting import Draft
+from equalization.rules.grids.drafting import Draft, some_of
 from equalization.rules.grids.fields import LINES, LOADS, NODES, SETTINGS, TRANSFORMERS, Listing
 from equalization.rules.grids.network import HIGHEST_LV_KV, PHASES, SNAPSHOT
 from equalization.rules.grids.pandapower_file import Row, contents
@@ -16,7 +16,7 @@ from portal.errors import BadInput, Problem, excerpt
 from portal.text import Text
 
 _HOURS, _HERTZ = 8760, 50
-_MOST_NAMED, _LONGEST_NAME, _HIGHEST_KA = 8, 90, 100
+_LONGEST_NAME, _HIGHEST_KA = 90, 100
 _ENDS = {"line": ("from_bus", "to_bus"), "trafo": ("hv_bus", "lv_bus")}
 _READ = {"bus", "switch", "ext_grid", "load", "asymmetric_load", *_ENDS}
 _GENERATORS = Text("Left out, since the study is of the passive network.")
@@ -101,10 +101,8 @@ class _Conversion:
         self.remarks.setdefault((row.table, cause.template), (cause, []))[1].append(row)
 
     def named(self, rows: Sequence[Row]) -> str:
-        rows = list({row.index: row for row in rows}.values())  # A load, once for its three phases.
-        more = f" (+{len(rows) - _MOST_NAMED})" if len(rows) > _MOST_NAMED else ""
-        labels = ", ".join(row.label for row in rows[:_MOST_NAMED])
-        return f"{excerpt(rows[0].table)} {labels}{more}"
+        labels = {row.index: row.label for row in rows}  # A load, once for its three phases.
+        return f"{excerpt(rows[0].table)} {some_of([*labels.values()])}"
 
     def refuse_the_unknown(self) -> None:
         problems = []

@@ -3,7 +3,13 @@
 from collections import Counter
 from typing import NamedTuple
 
-from equalization.rules.grids.network import HIGHEST_LV_KV, HIGHEST_MV_KV, Network, Transformer
+from equalization.rules.grids.network import (
+    HIGHEST_LV_KV,
+    HIGHEST_MV_KV,
+    Network,
+    Transformer,
+    level_at,
+)
 from portal.text import Text
 
 ELEMENTS = {
@@ -73,9 +79,7 @@ VOLTAGES, SIZES = tuple(_BY_VOLTAGE["lv_lines"]), tuple(_BY_SIZE["lv_lines"])
 
 
 def element_of_line(kv: float) -> str:
-    if kv <= HIGHEST_LV_KV:
-        return "lv_lines"
-    return "mv_lines" if kv <= HIGHEST_MV_KV else "hv_lines"
+    return {"BT": "lv_lines", "MT": "mv_lines", "AT": "hv_lines"}[level_at(kv)]
 
 
 def element_of_transformer(transformer: Transformer) -> str:

@@ -11,7 +11,7 @@ from msgspec import Meta, Struct
 
 from equalization.rules.wheeling.contract import Contract, Path, Point, counting
 from equalization.rules.wheeling.parameters import BANDS, RATES, YEARS, bands_between
-from equalization.rules.wheeling.unmetered import lacks_hours, spread_by_band, unmetered_days
+from equalization.rules.wheeling.unmetered import lacks_hours, spread_by_band
 from portal.curves.bands import hour_number, hour_start
 from portal.errors import BadInput, Refused, excerpt
 from portal.exact import exact_text
@@ -182,9 +182,7 @@ def month_case(
         )
         other_kind, spares = point.other_kind(month), contract.emergency_points(point, month)
         has_other_kind, own = any(other_kind.values()), readings.get(point.code, {})
-        spread = (
-            spread_by_band(point, month, own, parameters) if unmetered_days(point, month) else {}
-        )
+        spread = spread_by_band(point, month, own, parameters)
         spans = (
             (position(each.first), position(each.end)) for each in point.start_ups(hours_by_band)
         )

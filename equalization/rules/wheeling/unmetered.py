@@ -36,8 +36,8 @@ def spread_by_band(
 ) -> dict[int, Decimal]:
     """Evenly over each band's hours. Its last hour takes what the division leaves."""
     days, totals = unmetered_days(point, month), point.read_by_band(month)
-    assert days is not None
-    assert totals is not None
+    if not (days and totals):
+        return {}
     by_band = defaultdict(list)
     spread: dict[int, Decimal] = {}
     for hour, band in enumerate(bands_between(*days, parameters), hour_number(days[0])):

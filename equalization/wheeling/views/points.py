@@ -40,8 +40,7 @@ class TableView(ContractPage):
     def post(self, request: HttpRequest, pk: int) -> HttpResponse:
         if not (form := TermsFileForm(request.POST, request.FILES)).is_valid():
             return self.show(form)
-        file, numbers = form.cleaned_data["file"], form.cleaned_data["numbers"]
-        stated = Convention.of_language(numbers) if numbers else None
+        file, stated = form.cleaned_data["file"], Convention.stated(form.cleaned_data["numbers"])
         try:
             count = terms_file.apply(self.contract, file.read(), self.user, stated)
         except BadInput as error:
