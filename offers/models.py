@@ -12,6 +12,7 @@ from offers.indicators import report
 from offers.indicators.context import EDITION, Context, Protection, Rules
 from offers.indicators.offer import Offer
 from offers.indicators.results import Indicators
+from portal.chain.records import chained
 from portal.companies.models import Company, User
 from portal.guards import guarded
 from portal.jobs.models import Job
@@ -105,6 +106,7 @@ class OfferVersion(models.Model):
         return decode_offer(self.document)
 
 
+@chained(except_columns=("is_current",))
 @guarded(except_columns=("is_current",))
 class Result(models.Model):
     """An offer's indicators on one basis. Recomputing adds a row."""

@@ -16,6 +16,7 @@ from offers.models import Basis, OfferVersion, ReportLine, Result
 from offers.parameters.calendar import Calendar
 from offers.sii.checks import objections
 from portal import __version__
+from portal.chain import records as chain
 from portal.companies.models import Company, User
 
 # The yearly consumption of ARERA's typical household, by whether the offer is for gas.
@@ -114,7 +115,7 @@ def store(batch: Sequence[Prepared], company: Company | None) -> None:
     OfferVersion.objects.bulk_create(each.version for each in fresh)
     for each in fresh:
         each.result.version_id = each.version.pk
-    Result.objects.bulk_create(each.result for each in fresh)
+    chain.add(Result.objects.bulk_create(each.result for each in fresh))
     for result in Result.objects.filter(version__in=unchanged, is_current=True).only("version_id"):
         unchanged[result.version_id].result = result
 
@@ -133,7 +134,7 @@ def supersede(fresh: Mapping[int, Result]) -> None:
         current.select_for_update(no_key=True).order_by("pk").values_list("pk", flat=True)
     )
     current.filter(pk__in=locked).update(is_current=False)
-    Result.objects.bulk_create(fresh[pk] for pk in locked)
+    chain.add(Result.objects.bulk_create(fresh[pk] for pk in locked))
 
 
 def retire(version_ids: Sequence[int]) -> None:

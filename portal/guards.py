@@ -72,30 +72,49 @@ def guarded(
     return register
 
 
-def _active_triggers(database: Database) -> set[str]:
-    query = (
-        "SELECT name FROM sqlite_master WHERE type = 'trigger'"
-        if database.vendor == "sqlite"
-        else "SELECT tgname FROM pg_trigger WHERE tgenabled IN ('O', 'A')"
-    )
+_ON_SQLITE = "SELECT name, sql FROM sqlite_master WHERE type = 'trigger'"
+_ON_POSTGRESQL = """
+    SELECT tgname, pg_get_triggerdef(oid, true) FROM pg_trigger WHERE tgenabled IN ('O', 'A')
+    UNION SELECT proname, concat(
+        'CREATE FUNCTION ', proname, '() RETURNS trigger LANGUAGE plpgsql AS $$', prosrc, '$$'
+    ) FROM pg_proc JOIN pg_trigger ON tgfoid = pg_proc.oid
+"""
+
+
+def _installed(database: Database) -> list[tuple[str, str]]:
+    """Each active trigger and its function, by name, as the statement that would make it."""
     with database.cursor() as cursor:
-        cursor.execute(query)
-        return {name for (name,) in cursor.fetchall() if name.startswith(_PREFIX)}
+        cursor.execute(_ON_SQLITE if database.vendor == "sqlite" else _ON_POSTGRESQL)
+        return [row for row in cursor.fetchall() if row[0].startswith(_PREFIX)]
+
+
+def _wanted(database: Database) -> list[tuple[str, str]]:
+    """The statements that guard the tables that exist, by table."""
+    wanted = []
+    with database.cursor() as cursor:
+        tables = database.introspection.table_names(cursor)
+        for guard in _guards:
+            if guard.table in tables:
+                columns = database.introspection.get_table_description(cursor, guard.table)
+                statements = guard.statements(database.vendor, [each.name for each in columns])
+                wanted += [(guard.table, statement) for statement in statements]
+    return wanted
 
 
 def unguarded_tables(database: Database) -> list[str]:
-    active = _active_triggers(database)
-    return [
-        guard.table
-        for guard in _guards
-        if not {f"{guard.trigger}_update", f"{guard.trigger}_delete"} <= active
-    ]
+    """Those with a trigger that is missing, switched off, or not as `install` wrote it."""
+
+    def words(statement: str) -> tuple[str, ...]:
+        return tuple(statement.lower().split())
+
+    installed = {words(statement) for _, statement in _installed(database)}
+    return sorted({table for table, each in _wanted(database) if words(each) not in installed})
 
 
 def remove(database: Database) -> None:
     with database.cursor() as cursor:
         if database.vendor == "sqlite":
-            for trigger in _active_triggers(database):
+            for trigger, _ in _installed(database):
                 cursor.execute(f"DROP TRIGGER {trigger}")
         else:
             for guard in _guards:
@@ -105,12 +124,8 @@ def remove(database: Database) -> None:
 def install(database: Database) -> None:
     with transaction.atomic(database.alias), database.cursor() as cursor:
         remove(database)
-        tables = database.introspection.table_names(cursor)
-        for guard in _guards:
-            if guard.table in tables:
-                columns = database.introspection.get_table_description(cursor, guard.table)
-                for statement in guard.statements(database.vendor, [each.name for each in columns]):
-                    cursor.execute(statement)
+        for _, statement in _wanted(database):
+            cursor.execute(statement)
 
 
 def before_migrating(using: str = DEFAULT_DB_ALIAS, plan: Any = None, **_: Any) -> None:

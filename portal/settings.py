@@ -41,6 +41,7 @@ INSTALLED_APPS = [
     "portal",
     "portal.access",
     "portal.api",
+    "portal.chain",
     "portal.companies",
     "portal.jobs",
     "portal.layouts",

@@ -11,6 +11,7 @@ from equalization.rules.outcomes import direction
 from equalization.rules.settlement import Balance
 from equalization.settlement.causes import Story
 from equalization.settlement.models import Result
+from portal.chain.heads import head_fact
 from portal.formulas.terms import Figure, signed_parts
 from portal.pdf import Document
 from portal.tables.definitions import Schema
@@ -37,6 +38,7 @@ def receipt(submission: Submission, schema: Schema) -> bytes:
             submission.reason,
         ),
         (Text("SHA-256 of the figures"), version.sha256),
+        head_fact(),
     ]
     if submission.ex_officio:
         document.alert(submission.ex_officio_note)
@@ -136,7 +138,9 @@ def statement(submission: Submission, result: Result) -> bytes:
     for note in result.case.notes:
         document.paragraph(note)
     document.heading(Text("Replay"))
-    document.facts([*result_facts(result), (Text("SHA-256 of the case"), result.case_sha256)])
+    document.facts(
+        [*result_facts(result), (Text("SHA-256 of the case"), result.case_sha256), head_fact()]
+    )
     return document.to_bytes()
 
 

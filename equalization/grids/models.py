@@ -7,6 +7,7 @@ from django.db import models
 from django.utils import timezone
 
 from equalization.rules.grids.outcome import Details, Factor, Summary, factors
+from portal.chain.records import chained
 from portal.companies.models import Company, User
 from portal.errors import Problem
 from portal.guards import guarded
@@ -66,6 +67,7 @@ class Study(models.Model):
         return factors(self.result.summary, self.density, self.corrections)
 
 
+@chained()
 @guarded()
 class Result(models.Model):
     study = models.OneToOneField(Study, models.PROTECT, primary_key=True, related_name="result")

@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from equalization.banking.references import item_reference, transfer_id
 from equalization.settlement.models import Result
+from portal.chain.records import chained
 from portal.companies.models import Company, User
 from portal.fields import EuroField
 from portal.guards import guarded
@@ -29,6 +30,7 @@ class EntryQuerySet(models.QuerySet["Entry"]):
         raise TypeError(_NEVER_EDITED)
 
 
+@chained()
 @guarded()
 class Entry(models.Model):
     """A positive amount goes from the Cassa to the company, whatever the mechanism's own sign."""

@@ -11,9 +11,12 @@ from django.utils.translation import gettext_lazy as _
 from equalization.banking.ibans import bank_code
 from equalization.banking.movements import Line
 from equalization.ledger.models import Entry
+from portal.chain.records import chained
 from portal.companies.models import Company, User
 from portal.fields import EuroField
 from portal.guards import guarded
+
+_DECISION = ("state", "decided_by_id", "decided_at", "reason")
 
 
 class AccountQuerySet(models.QuerySet["Account"]):
@@ -32,8 +35,9 @@ class AccountQuerySet(models.QuerySet["Account"]):
         return self.filter(company=company).confirmed().last()
 
 
+@chained(except_columns=_DECISION)
 @guarded(when="OLD.state <> 'pending'", name="decided")
-@guarded(except_columns=("state", "decided_by_id", "decided_at", "reason"))
+@guarded(except_columns=_DECISION)
 class Account(models.Model):
     """A company's bank account, or without one the Cassa's. A change is a new row."""
 

@@ -12,6 +12,7 @@ from equalization.rules.outcomes import Outcomes
 from equalization.settlement.models import Result
 from equalization.tariffs.selectors import Tariffs
 from portal import __version__
+from portal.chain import records as chain
 from portal.exact import exact_text
 from portal.tables.models import Version
 
@@ -61,7 +62,7 @@ class Calculation:
 
 
 def store(calculations: Sequence[Calculation]) -> None:
-    Result.objects.bulk_create(each.result for each in calculations)
+    chain.add(Result.objects.bulk_create(each.result for each in calculations))
     published, earlier = Result.publications.through, Result.drew_on.through
     published.objects.bulk_create(
         published(result_id=each.result.pk, publication_id=publication.pk)

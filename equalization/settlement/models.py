@@ -13,6 +13,7 @@ from equalization.rules.losses.parameters import LAST_PROPOSED_YEAR
 from equalization.rules.outcomes import MECHANISMS
 from equalization.rules.settlement import Settlement
 from equalization.tariffs.selectors import Tariffs
+from portal.chain.records import chained
 from portal.fields import EuroField
 from portal.formulas.storage import Tree
 from portal.guards import guarded
@@ -23,6 +24,7 @@ BULKY_FIELDS = ("terms", "case_file")
 _ENDLESS_CONVERGENCE = "0.1.0"
 
 
+@chained()
 @guarded()
 class Result(models.Model):
     """A calculation, with all that it takes to replay it. Recomputing adds a row."""

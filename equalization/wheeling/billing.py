@@ -12,6 +12,7 @@ from equalization.rules.wheeling.statement import Statement
 from equalization.wheeling import parameters, readings, terms
 from equalization.wheeling.models import Billing, Contract, Document
 from portal import __version__
+from portal.chain import records as chain
 from portal.companies import audit
 from portal.companies.models import User
 from portal.errors import Refused
@@ -108,7 +109,7 @@ def compute(attempt: Run) -> None:
             if last is None or last.case_sha256 != document.case_sha256:
                 document.number = last.number + 1 if last else 1
                 fresh.append(document)
-        Document.objects.bulk_create(fresh)
+        chain.add(Document.objects.bulk_create(fresh))
         billing.revision, billing.parameters = contract.revision, publication
         billing.save()
         summary = Text(

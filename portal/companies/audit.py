@@ -1,11 +1,13 @@
 """Writing and reading the audit log."""
 
+from django.db import transaction
 from django.db.models import Model, QuerySet
 
 from portal.companies.models import AuditEvent, Company, User
 from portal.text import Text
 
 
+@transaction.atomic(savepoint=False)
 def record(
     actor: User | None,
     action: str,

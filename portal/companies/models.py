@@ -9,6 +9,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from portal.chain.records import chained
 from portal.companies.vat import validate_vat_number
 from portal.guards import guarded
 from portal.text import Text
@@ -242,6 +243,7 @@ class Membership(models.Model):
             raise ValidationError(_("The user's role does not match this kind of company."))
 
 
+@chained()
 @guarded()
 class AuditEvent(models.Model):
     """A change of state: who, when, what and why. Rows are only ever added."""

@@ -12,6 +12,7 @@ from django.utils import timezone
 from kombu.exceptions import OperationalError
 
 from portal.celery import app
+from portal.chain.heads import seal
 from portal.companies import audit
 from portal.companies.models import Company, User
 from portal.errors import Refused
@@ -68,6 +69,7 @@ def sweep(
     for job_id in due:
         if not _send(job_id):
             break
+    seal()
 
 
 def queue_daily_jobs() -> None:

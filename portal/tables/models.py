@@ -4,6 +4,7 @@ from typing import Self
 from django.db import models
 from django.utils import timezone
 
+from portal.chain.records import chained
 from portal.companies.models import Company, User
 from portal.guards import guarded
 from portal.tables.checks import Finding
@@ -52,6 +53,7 @@ class VersionQuerySet(models.QuerySet["Version"]):
         return self.filter(frozen_at__isnull=True)
 
 
+@chained(once_set="frozen_at")
 @guarded(when="OLD.frozen_at IS NOT NULL")
 class Version(models.Model):
     """A draft until it is frozen, and never changed after that."""

@@ -13,6 +13,7 @@ from equalization.rules.wheeling.statement import Outline, Statement, schema_of
 from equalization.rules.wheeling.worked import direction
 from equalization.wheeling.models.terms import Contract, Point
 from equalization.wheeling.titles import period_title
+from portal.chain.records import chained
 from portal.curves.bands import hour_number
 from portal.fields import EuroField
 from portal.formulas.storage import Tree
@@ -96,6 +97,7 @@ class DocumentManager(models.Manager["Document"]):
         return super().get_queryset().defer("packed_case")
 
 
+@chained()
 @guarded()
 class Document(models.Model):
     """A statement or a reconciliation. When its case changes, a row with the next number is added."""

@@ -6,6 +6,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import DatabaseError
 
 from portal.operations import backups
+from portal.operations.management.commands.verify import add_head_argument
 
 
 class Command(BaseCommand):
@@ -13,6 +14,7 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", type=Path)
+        add_head_argument(parser)
 
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
         try:
@@ -23,4 +25,4 @@ class Command(BaseCommand):
             raise CommandError(f"{file}: {error.strerror}") from None
         call_command("migrate", verbosity=0)
         self.stdout.write(f"Restored {file}.")
-        call_command("verify", stdout=self.stdout)
+        call_command("verify", heads=options["heads"], stdout=self.stdout)
