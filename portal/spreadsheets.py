@@ -10,7 +10,7 @@ from io import BytesIO
 from textwrap import wrap
 
 from openpyxl import Workbook
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, Cell
+from openpyxl.cell.cell import Cell
 from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Protection, Side
 from openpyxl.utils import get_column_letter, quote_sheetname
 from openpyxl.workbook.defined_name import DefinedName
@@ -19,6 +19,8 @@ from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
 from portal.exact import Number, decimals_of
+from portal.files.xml import NOT_IN_XML
+from portal.formula_values import FormulaValue, with_values
 from portal.text import Text
 from portal.units import Unit
 
@@ -27,6 +29,8 @@ EURO_FORMAT = "#,##0.00"
 _LINE_HEIGHT = 15
 _ROWS_A_PAGE = 36
 _SHORTEST_PAGE = 5
+_TALLEST_ROW = 409
+_NOT_GIVEN = ""
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,8 @@ class Formula:
     """The only thing that a cell takes as a formula. A plain string never is one."""
 
     text: str
+    # What it gives, for readers that do not calculate. None stands for #N/A.
+    value: FormulaValue = _NOT_GIVEN
 
 
 Content = str | Text | Number | date | Formula | None
@@ -97,6 +103,7 @@ class Sheet:
         self.worksheet = worksheet
         self.widths = widths
         self.row = 0
+        self.formula_values: dict[str, FormulaValue] = {}
         for column, width in enumerate(widths, start=1):
             worksheet.column_dimensions[get_column_letter(column)].width = width
         worksheet.sheet_view.showGridLines = False
@@ -130,8 +137,10 @@ class Sheet:
         cell.style = style.value
         if isinstance(content, Formula):
             cell.value = content.text
+            if content.value != _NOT_GIVEN:
+                self.formula_values[cell.coordinate] = content.value
         elif isinstance(content, str | Text):
-            cell.value = ILLEGAL_CHARACTERS_RE.sub("", str(content))
+            cell.value = NOT_IN_XML.sub("", str(content))
             # openpyxl takes a leading "=" for a formula and "#N/A" for an error.
             cell.data_type = "s"
             if str(cell.value).startswith(("=", "+", "-", "@")):
@@ -154,7 +163,10 @@ class Sheet:
         )
         scale = (cell.font.sz or 11) / 11
         lines = int(len(str(content)) * scale) // sum(self.widths) + 1
-        self.worksheet.row_dimensions[self.row].height = lines * _LINE_HEIGHT * scale + 3
+        self._make_room(lines * _LINE_HEIGHT * scale + 3)
+
+    def _make_room(self, height: float) -> None:
+        self.worksheet.row_dimensions[self.row].height = min(height, _TALLEST_ROW)
 
     def header(
         self, labels: Sequence[Content], *, numbers: Container[int] = (), repeat: bool = False
@@ -170,7 +182,7 @@ class Sheet:
             sum(len(wrap(line, width - 1)) or 1 for line in str(label or "").split("\n"))
             for label, width in zip(labels, self.widths, strict=False)
         )
-        self.worksheet.row_dimensions[self.row].height = lines * _LINE_HEIGHT + 4
+        self._make_room(lines * _LINE_HEIGHT + 4)
         if repeat:
             self.worksheet.freeze_panes = f"A{self.row + 1}"
             self.worksheet.print_title_rows = f"{self.row}:{self.row}"
@@ -182,14 +194,16 @@ class Sheet:
 class Book:
     def __init__(self, title: Content) -> None:
         self.workbook = Workbook()
+        self._sheets: list[Sheet] = []
         self.workbook.remove(self.workbook.worksheets[0])
         self.workbook.properties.creator = "Perequa"
-        self.workbook.properties.title = ILLEGAL_CHARACTERS_RE.sub("", str(title))
+        self.workbook.properties.title = NOT_IN_XML.sub("", str(title))
         for style in _named_styles():
             self.workbook.add_named_style(style)
 
     def sheet(self, title: Text, widths: Sequence[int]) -> Sheet:
-        return Sheet(self.workbook.create_sheet(str(title)[:31]), widths)
+        self._sheets.append(Sheet(self.workbook.create_sheet(str(title)[:31]), widths))
+        return self._sheets[-1]
 
     def define(self, name: str, reference: str) -> None:
         self.workbook.defined_names[name] = DefinedName(name, attr_text=reference)
@@ -197,4 +211,5 @@ class Book:
     def to_bytes(self) -> bytes:
         buffer = BytesIO()
         self.workbook.save(buffer)
-        return buffer.getvalue()
+        values = {each.worksheet.path.lstrip("/"): each.formula_values for each in self._sheets}
+        return with_values(buffer, values) if any(values.values()) else buffer.getvalue()

@@ -36,15 +36,22 @@ def _row(sheet: Sheet, contents: Sequence[Content | float], style: Style = Style
             cell.number_format = "#,##0.000"
 
 
+def _summed(factor: Factor) -> tuple[float, float, float, float, float]:
+    """Columns C to G."""
+    losses = factor.losses
+    return losses.kwh, losses.kvarh, factor.plain, float(factor.correction), factor.corrected
+
+
 def _measured(factor: Factor, row: int) -> Sequence[Content | float]:
     """Columns B to G."""
+    kwh, kvarh, plain, correction, corrected = _summed(factor)
     return [
         factor.supplied_kwh,
-        factor.losses.kwh,
-        factor.losses.kvarh,
-        Formula(f"=100*C{row}/B{row}"),
-        float(factor.correction),
-        Formula(f"=E{row}+F{row}"),
+        kwh,
+        kvarh,
+        Formula(f"=100*C{row}/B{row}", plain),
+        correction,
+        Formula(f"=E{row}+F{row}", corrected),
     ]
 
 
@@ -55,7 +62,10 @@ def _factors(sheet: Sheet, factors: Sequence[Factor]) -> None:
         _row(
             sheet, [each.label, *_measured(each, row), each.by_voltage, each.by_size, each.national]
         )
-    sums = [Formula(f"=SUM({column}{first}:{column}{sheet.row})") for column in "CDEFG"]
+    sums = [
+        Formula(f"=SUM({column}{first}:{column}{sheet.row})", sum(figures))
+        for column, *figures in zip("CDEFG", *map(_summed, factors), strict=True)
+    ]
     _row(sheet, [Text("Total"), None, *sums, None, None, None], Style.TOTAL)
 
 

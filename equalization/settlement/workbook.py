@@ -1,7 +1,8 @@
 """One company's year as a workbook whose calculation is live."""
 
 from collections.abc import Sequence
-from typing import Any
+from decimal import Decimal
+from typing import Any, cast
 
 from openpyxl.styles import Alignment
 
@@ -55,7 +56,11 @@ class LiveWorkbook(CalculationBook):
         row = self.summary.row + 1
         self._checked_rows.append(row)
         cells = self.summary.add(
-            [*stored, Formula(f"={live}"), verdict(f"ABS(F{row}-B{row})+ABS({also_zero})<0.005")],
+            [
+                *stored,
+                Formula(f"={live}", cast(Decimal, stored[1])),
+                verdict(f"ABS(F{row}-B{row})+ABS({also_zero})<0.005"),
+            ],
             style,
         )
         for cell in (*cells[1:4], cells[5]):

@@ -18,6 +18,7 @@ from equalization.wheeling import presentation
 from equalization.wheeling.models import Document
 from equalization.wheeling.titles import INVENTED, hours_title
 from portal import pdf
+from portal.chain.heads import head_fact
 from portal.curves.bands import hour_start
 from portal.formulas.workbook import CalculationBook, Facts, verdict
 from portal.spreadsheets import EURO_FORMAT, Content, Formula, Sheet, Style
@@ -72,7 +73,12 @@ def workbook(
     row = sheet.row + 1
     cells = _numbers(
         sheet,
-        [Text("Total"), worked.amount, Formula(f"={live}"), verdict(f"ABS(B{row}-C{row})<0.005")],
+        [
+            Text("Total"),
+            worked.amount,
+            Formula(f"={live}", worked.amount),
+            verdict(f"ABS(B{row}-C{row})<0.005"),
+        ],
         EURO_FORMAT,
         Style.TOTAL,
     )
@@ -232,5 +238,5 @@ def statement_pdf(document: Document, statement: Statement) -> bytes:
                     second=hours_title(first, last),
                 )
             )
-    paper.facts(facts_of(document))
+    paper.facts([*facts_of(document), head_fact()])
     return paper.to_bytes()

@@ -11,12 +11,13 @@ from offers.indicators.offer import Details, Market, Offer, Pricing
 from offers.sii import lists
 from offers.sii.lists import OTHER
 from offers.sii.rule import Format, Rule
+from portal.files.xml import NOT_IN_XML
 from portal.text import Text
 
 REQUIRED = Text("It is required.")
 # Each value of a field, with the name of the part that it is in.
 Values = Callable[[Offer, Details], Iterable[tuple[str, Any]]]
-NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
 # What a spreadsheet would run. A real seller's name starts with a plus, so that alone is no sign.
 FORMULA = r"[=@]|[+-](?=.*[A-Za-z]).*[|!(=]"
 _URL = r"(?i)(https?://)?[\w-]+(\.[\w-]+)+(:[0-9]+)?([/?#][^\s;]*)?"

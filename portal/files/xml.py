@@ -8,6 +8,8 @@ from portal.errors import BadInput
 from portal.files.decoding import decode
 from portal.text import Text
 
+NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
 
 def parse_xml(content: bytes, if_broken: Text) -> etree._Element:
     # Decoded here, since a program that saves it again may change the encoding and not the declaration.

@@ -45,7 +45,7 @@ class CalculationSheet:
         return self.sheet.reference(self._cells[term])
 
     def _add_row(self, term: Figure) -> None:
-        live = Formula(self._notation.formula(term.formula))
+        live = Formula(self._notation.formula(term.formula), term.value)
         stored = Text("missing") if term.value is None else term.value
         style = Style.TOTAL if term.key or is_list(term) else Style.BODY
         cells = self.sheet.add([term.symbol, term.label, live, stored, term.unit.label], style)

@@ -58,5 +58,6 @@ class CalculationBook:
 
 
 def verdict(condition: str) -> Formula:
+    """`condition` compares a live figure with the stored one, so it holds until someone types."""
     changed = Text("CHANGED")
-    return Formula(f'=IF({condition},"OK","{changed}")')
+    return Formula(f'=IF({condition},"OK","{changed}")', "OK")

@@ -53,12 +53,10 @@ def _write_grid(sheet: Sheet, table: Table, values: Mapping[str, Number]) -> dic
         sheet.add([Text("Total"), None], Style.TOTAL)
         for first, last in zip(table.lines[0], table.lines[-1], strict=True):
             top, bottom = placed[first.address], placed[last.address]
-            total = sheet.put(
-                top.column, Formula(f"=SUM({top.coordinate}:{bottom.coordinate})"), Style.TOTAL
-            )
-            total.number_format = number_format(
-                first.column.unit, table.total(first.column, values)
-            )
+            total = table.total(first.column, values)
+            formula = Formula(f"=SUM({top.coordinate}:{bottom.coordinate})", total or 0)
+            cell_of_total = sheet.put(top.column, formula, Style.TOTAL)
+            cell_of_total.number_format = number_format(first.column.unit, total)
     return placed
 
 

@@ -18,7 +18,7 @@ from portal.tables.by_company import read_by_company
 from portal.tables.stamp import Stamp
 from tests.support import cases
 from tests.support.pages import downloaded, field_value, named_cell, open_workbook, text_of
-from tests.support.programs import through_libreoffice
+from tests.support.programs import recalculate
 from tests.support.world import publish
 
 ADVANCES = [name for name in cases.NAMES if "advances" in name]
@@ -163,7 +163,7 @@ def test_libreoffice_recalculates_the_same_instalments(world, as_user, tmp_path)
     world.publish_advance_data(cases.load(ROSS))
     url = f"/advances/2024/{world.company.pk}/results/{world.book_advances(2024).pk}/workbook.xlsx"
     (tmp_path / "a.xlsx").write_bytes(downloaded(as_user(world.clerk).get(url)))
-    (path,) = through_libreoffice([tmp_path / "a.xlsx"], tmp_path)
+    (path,) = recalculate([tmp_path / "a.xlsx"], tmp_path)
     workbook = open_workbook(path.read_bytes(), data_only=True)
     assert [
         named_cell(workbook, name).value for name in ("instalment_PD", "instalment_RT", "check")

@@ -8,7 +8,7 @@ from equalization.settlement.workbook import settlement_workbook
 from portal.text import Text
 from tests.support import cases
 from tests.support.pages import named_cell, open_workbook, rows_of
-from tests.support.programs import through_libreoffice
+from tests.support.programs import recalculate, through_libreoffice
 
 # An auditor's changes to an exported workbook: the case, and the cells that are typed over.
 EDITS = {
@@ -35,7 +35,8 @@ def recalculated(tmp_path_factory):
             if row[1].value in changes:
                 row[2].value = changes[row[1].value]
         workbook.save(directory / f"{edit}.xlsx")
-    paths = through_libreoffice(sorted(directory.glob("*.xlsx")), directory)
+    paths = recalculate([directory / f"{name}.xlsx" for name in cases.SETTLEMENTS], directory)
+    paths += through_libreoffice([directory / f"{edit}.xlsx" for edit in EDITS], directory)
     return {path.stem: openpyxl.load_workbook(path, data_only=True) for path in paths}
 
 
@@ -79,7 +80,8 @@ def test_a_preview_shows_the_stored_amounts():
     summary = rows_of(
         open_workbook(exported(cases.load("2024-one-class")), data_only=True)["Summary"]
     )
-    assert ["Total", 35270.04, 20000, 15270.04, "The Cassa pays the company"] in summary
+    total = ["Total", 35270.04, 20000, 15270.04, "The Cassa pays the company", 35270.04, "OK"]
+    assert total in summary
 
 
 def test_a_mechanism_that_waits_is_named_and_left_out():

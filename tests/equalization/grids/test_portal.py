@@ -14,7 +14,7 @@ from equalization.rules.grids.reading import read_network
 from equalization.rules.grids.solving import solve
 from tests.support.grids import line, load, pandapower_net, study_of, two_nodes
 from tests.support.pages import downloaded, open_workbook, rows_of, text_of
-from tests.support.programs import through_libreoffice
+from tests.support.programs import recalculate
 from tests.support.world import run_jobs
 
 
@@ -46,7 +46,7 @@ def test_a_study_sets_its_class_and_corrections_and_exports_them(world, clerk, t
     )
     assert "1.02% 1.12% +0.10 2.27% 1.2%" in page
     (path := tmp_path / "study.xlsx").write_bytes(downloaded(clerk.get(f"{url}result.xlsx")))
-    book = open_workbook(through_libreoffice([path], tmp_path)[0].read_bytes(), data_only=True)
+    book = open_workbook(recalculate([path], tmp_path)[0].read_bytes(), data_only=True)
     (row,) = (row for row in rows_of(book["Summary"]) if row[:1] == ["MV lines"])
     assert row[4:] == pytest.approx([1.0205, 0.1, 1.1205, 2.27, 1.2], abs=1e-4)
     assert book["Summary"]["A1"].value.startswith("=Rete")

@@ -32,7 +32,7 @@ from tests.support.pages import (
     rows_of,
     text_of,
 )
-from tests.support.programs import through_libreoffice
+from tests.support.programs import recalculate
 from tests.support.threads import at_once
 from tests.support.world import World, fill, jobs_end_after_reading, run_jobs
 
@@ -100,7 +100,7 @@ def test_the_run_gives_the_case_and_books_it_with_the_opposite_sign(world, as_us
     statement = pdf_text(client.get(f"{url}statement.pdf"))
     assert all(
         part in statement
-        for part in ("The Cassa pays the company: 1,282.10 €", "−25,334.13 kWh", "Omega = 0.957062")
+        for part in ("The Cassa pays the company: 1,282.10 €", "−25,334.13 kWh", "Ω = 0.957062")
     )
 
     (tmp_path / "case.json").write_bytes(downloaded(client.get(f"{url}case.json")))
@@ -131,7 +131,7 @@ def test_libreoffice_recalculates_the_same_amount(world, as_user, tmp_path, name
             )
         )
     )
-    (path,) = through_libreoffice([tmp_path / "a.xlsx"], tmp_path)
+    (path,) = recalculate([tmp_path / "a.xlsx"], tmp_path)
     workbook = open_workbook(path.read_bytes(), data_only=True)
     assert [named_cell(workbook, cell).value for cell in ("delta_L", "check")] == [delta, "OK"]
 

@@ -17,7 +17,7 @@ from portal.curves.bands import ROME
 from portal.jobs.models import Job
 from tests.support import wheeling
 from tests.support.pages import downloaded, named_cell, open_workbook, pdf_text, rows_of, text_of
-from tests.support.programs import through_libreoffice
+from tests.support.programs import recalculate
 from tests.support.wheeling import curve, hours_of
 from tests.support.world import publish, run_jobs
 
@@ -179,7 +179,7 @@ def test_a_statement_is_exported_with_its_marked_hours_and_replays(world, clerk,
     Outage.objects.create(point=contract.points.get(code="D"), cause="fault", **moments)
     url, path = url_of(wheeling.compute(world, contract)[STATEMENT, 1]), tmp_path / "statement.xlsx"
     path.write_bytes(downloaded(clerk.get(f"{url}workbook.xlsx")))
-    book = open_workbook(through_libreoffice([path], tmp_path)[0].read_bytes(), data_only=True)
+    book = open_workbook(recalculate([path], tmp_path)[0].read_bytes(), data_only=True)
     hours = rows_of(book["Hours"])[3:]
     assert (len(hours), hours[1][2:], hours[2][2:]) == (744, ["F1", 100, 90], ["F1", "D", 100, 90])
     assert (named_cell(book, "amount").value, named_cell(book, "check").value) == (148_700, "OK")

@@ -16,7 +16,7 @@ from equalization.rules.wheeling.reconciliation import add_up, reconcile
 from equalization.rules.wheeling.year import Hour
 from tests.support import wheeling
 from tests.support.pages import named_cell, open_workbook
-from tests.support.programs import through_libreoffice
+from tests.support.programs import recalculate
 
 CASES = Path(__file__).parent / "cases"
 NAMES = ["surplus", "deficit-with-outages", "mixed-plants"]
@@ -198,8 +198,7 @@ def test_libreoffice_recalculates_the_workbooks_to_the_same_cents(tmp_path):
     for name, path in zip(NAMES, paths, strict=True):
         command(CASES / f"{name}.json", "--xlsx", path)
     books = [
-        open_workbook(path.read_bytes(), data_only=True)
-        for path in through_libreoffice(paths, tmp_path)
+        open_workbook(path.read_bytes(), data_only=True) for path in recalculate(paths, tmp_path)
     ]
     assert [named_cell(book, "amount").value for book in books] == [123.42, -2684.24, 20.45]
     assert {named_cell(book, "check").value for book in books} == {"OK"}
