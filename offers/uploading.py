@@ -16,9 +16,10 @@ from offers.indicators.offer import Offer
 from offers.models import OfferVersion, ReportLine
 from offers.parameters.calendar import REFRESH, Calendar
 from offers.readers.fields import Prices, Rejected, Whole
-from offers.readers.files import Entry, read_offers
+from offers.readers.files import LARGEST_FILE_MB, Entry, read_offers
 from portal.companies import audit
 from portal.companies.models import Company, User
+from portal.files.budget import Budget
 from portal.jobs import attachments
 from portal.jobs.models import Job
 from portal.jobs.running import Run
@@ -28,9 +29,13 @@ from portal.text import Text
 
 READ = "offers.read"
 BATCH = 500
+BUDGET = Budget(megabytes=LARGEST_FILE_MB, records=100_000, seconds=1800)
+# Lines of the report on records that gave no offer. Further ones are only counted.
+MOST_FAULTS_LISTED = 1000
 # A file that would retire over twice as many offers as it has is taken for a part of a list.
 MOST_SHRINKAGE, FEW_OFFERS = 2, 10
 Outcome = ReportLine.Outcome
+STORED = (Outcome.NEW, Outcome.CHANGED)
 
 
 @transaction.atomic
@@ -51,53 +56,66 @@ def receive(
 class Reader:
     def __init__(self, run: Run, numbers: str = "") -> None:
         self.prices = Prices(Convention.stated(numbers))
-        # By position, the first notice on a record's prices.
-        self.notices: dict[int, Text] = {}
         self.run, self.job = run, run.job
         self.calendar = Calendar()
         self.bytes_read = 0
+        self.names: set[str] = set()
         # The hash of each offer met so far, and how many they are in each list of the market.
         self.seen: dict[tuple[str, str], int] = {}
         self.lists: Counter[tuple[str, bool]] = Counter()
 
     def read(self) -> None:
         total = sum(attachment.size for attachment in self.job.attachments.all())
-        stored = self.job.offer_lines.count()
-        entries = self._entries()
-        while batch := list(islice(entries, BATCH)):
-            # Those that an earlier attempt stored are looked at again, to know what has been met.
-            lines = [
-                self._line(position, entry, wanted=position >= stored) for position, entry in batch
-            ]
-            with transaction.atomic():
-                self.run.report(min(self.bytes_read, total), total)
-                self._store(
-                    [(line, prepared) for line, prepared in lines if line.position >= stored]
-                )
+        lines = self._lines(already_stored=self.job.offer_lines.count())
+        with BUDGET.applied():
+            while batch := list(islice(lines, BATCH)):
+                with transaction.atomic():
+                    self.run.report(min(self.bytes_read, total), total)
+                    self._store(batch)
         with self.run.finishing():
             if self.job.company is None:
                 self._drop_what_left_the_market()
             if Calendar().publications != self.calendar.publications:
                 enqueue(REFRESH, user=None, company=None)
+            if not self.job.offer_lines.filter(outcome__in=STORED).exists():
+                attachments.discard([self.job.pk])
 
-    def _entries(self) -> Iterator[tuple[int, Entry]]:
-        done, positions, whole = 0, count(), Whole.ALL if self.job.company else Whole.NONE
+    def _lines(self, already_stored: int) -> Iterator[tuple[ReportLine, storing.Prepared | None]]:
+        """What an earlier attempt stored is looked at again, to know what has been met."""
+        assert self.job.requested_by is not None
+        for position, (line, offer) in enumerate(self._report()):
+            if position >= already_stored:
+                line.job_id, line.position = self.job.pk, position
+                owner, author = self.job.company, self.job.requested_by
+                yield line, storing.prepare(offer, owner, author, self.calendar) if offer else None
+
+    def _report(self) -> Iterator[tuple[ReportLine, Offer | None]]:
+        faults, unlisted = count(), Counter[str]()
+        for entry in self._entries():
+            line, offer = self._line(entry)
+            is_last_word = line.outcome == Outcome.UNREADABLE and entry.file in self.names
+            if offer or is_last_word or next(faults) < MOST_FAULTS_LISTED:
+                yield line, offer
+            else:
+                unlisted[line.outcome] += 1
+        for outcome, records in unlisted.items():
+            reason = Text("{count} more records like this are not listed.", count=Decimal(records))
+            yield ReportLine(outcome=outcome, stored_reason=reason.to_json()), None
+
+    def _entries(self) -> Iterator[Entry]:
+        done, whole = 0, Whole.ALL if self.job.company else Whole.NONE
         for attachment in self.job.attachments.all():
+            self.names.add(attachment.name)
             with attachments.opened(attachment) as file:
                 for entry in read_offers(attachment.name, file, self.prices, whole):
                     self.bytes_read = max(self.bytes_read, done + file.tell())
-                    position = next(positions)
-                    if self.prices.notices:
-                        self.notices[position] = self.prices.notices[0].text
-                        self.prices.notices.clear()
-                    yield position, entry
+                    yield entry
+                    self.prices.notices.clear()
             done += attachment.size
 
-    def _line(
-        self, position: int, entry: Entry, *, wanted: bool
-    ) -> tuple[ReportLine, storing.Prepared | None]:
-        record = entry.record
-        line = ReportLine(job_id=self.job.pk, position=position, file=entry.file[:500])
+    def _line(self, entry: Entry) -> tuple[ReportLine, Offer | None]:
+        """With the offer, if it is to be stored."""
+        record, line = entry.record, ReportLine(file=entry.file[:500])
         if isinstance(record, Offer | Rejected):
             line.vat_number, line.code = record.vat_number, record.code
         if not isinstance(record, Offer):
@@ -105,13 +123,10 @@ class Reader:
             line.stored_reason = record.reason.to_json()
         elif objection := self._objection(record):
             line.outcome, line.stored_reason = objection[0], objection[1].to_json()
-        elif wanted:
-            if notice := self.notices.pop(position, None):
-                line.stored_reason = notice.to_json()
-            assert self.job.requested_by is not None
-            return line, storing.prepare(
-                record, self.job.company, self.job.requested_by, self.calendar
-            )
+        else:
+            if self.prices.notices:
+                line.stored_reason = self.prices.notices[0].text.to_json()
+            return line, record
         return line, None
 
     def _objection(self, offer: Offer) -> tuple[Outcome, Text] | None:

@@ -25,7 +25,14 @@ from portal.jobs import attachments
 from portal.jobs.models import Attachment
 from portal.jobs.running import Run
 from portal.jobs.services import enqueue
-from portal.layouts.curves import ByHeading, CurveReader, Shown, queued_again, remember_choices
+from portal.layouts.curves import (
+    CURVES_BUDGET,
+    ByHeading,
+    CurveReader,
+    Shown,
+    queued_again,
+    remember_choices,
+)
 from portal.layouts.models import remembered
 from portal.tables import services as tables
 from portal.tables.definitions import Values
@@ -92,6 +99,7 @@ def read_again(workspace: LossWorkspace, upload: CurveUpload, chosen: ByHeading)
     upload.save()
 
 
+@CURVES_BUDGET.applied()
 def read(
     attempt: Run,
     unit: str,

@@ -30,7 +30,13 @@ from portal.jobs import attachments
 from portal.jobs.models import Attachment
 from portal.jobs.running import Run
 from portal.jobs.services import enqueue
-from portal.layouts.curves import ByHeading, CurveReader, queued_again, remember_choices
+from portal.layouts.curves import (
+    CURVES_BUDGET,
+    ByHeading,
+    CurveReader,
+    queued_again,
+    remember_choices,
+)
 from portal.layouts.models import remembered
 from portal.text import Text
 
@@ -99,6 +105,7 @@ def read_again(upload: Upload, user: User, chosen: ByHeading, *, preview: bool) 
         remember_choices(upload.job)
 
 
+@CURVES_BUDGET.applied()
 def read(
     attempt: Run,
     point: int | None,

@@ -13,6 +13,7 @@ from offers.readers.placet_csv import read_placet
 from offers.readers.sii_xml import read_xml
 from portal.errors import BadInput, excerpt
 from portal.files.archives import DAMAGED, open_archive
+from portal.files.budget import OverBudget, spend
 from portal.files.decoding import decode
 from portal.files.formats import is_xml, is_zip, refuse_oversize, refuse_unreadable
 from portal.text import Text
@@ -39,13 +40,20 @@ def read_offers(
     name: str, file: IO[bytes], prices: Prices | None = None, whole: Whole = Whole.ALL
 ) -> Iterator[Entry]:
     try:
-        refuse_oversize(file.seek(0, SEEK_END), LARGEST_FILE_MB)
+        refuse_oversize(size := file.seek(0, SEEK_END), LARGEST_FILE_MB)
         if is_zip(_start_of(file)):
             yield from _read_archive(name, file, prices, whole)
         else:
-            yield from (Entry(name, record) for record in _read_plain(file, prices, whole))
+            spend(size=size)
+            yield from _entries(name, _read_plain(file, prices, whole))
     except BadInput as error:
         yield Entry(name, Unreadable(error.problems[0].text))
+
+
+def _entries(name: str, records: Iterator[Offer | Rejected]) -> Iterator[Entry]:
+    for record in records:
+        spend(records=1)
+        yield Entry(name, record)
 
 
 def _start_of(file: IO[bytes]) -> bytes:
@@ -88,7 +96,9 @@ def _read_archive(
                     Text("The archive needs a password. Pack the files again without one.")
                 )
             with archive.open(member) as content:
-                yield from (Entry(inner, record) for record in _read_plain(content, prices, whole))
+                yield from _entries(inner, _read_plain(content, prices, whole))
+        except OverBudget:
+            raise
         except BadInput as error:
             yield Entry(inner, Unreadable(error.problems[0].text))
         except (BadZipFile, zlib.error, EOFError, NotImplementedError, OSError, ValueError):

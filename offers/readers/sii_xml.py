@@ -13,6 +13,7 @@ from offers.readers import fields
 from offers.readers.fields import Rejected, Whole
 from offers.readers.sii_offer import read_offer
 from portal.errors import BadInput, excerpt
+from portal.files.budget import spend
 from portal.files.decoding import stream_encoding
 from portal.files.vat_numbers import vat_number
 from portal.text import Text
@@ -121,6 +122,7 @@ def _salvage(
                 "The offer's XML is broken: {cause}",
                 cause=excerpt(error.msg.partition(", line")[0], 120),
             )
+            spend(records=1)  # They are held in memory until a sound offer comes.
             held.append(_rejected(text, cause))
             any_broken = True
         else:

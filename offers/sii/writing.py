@@ -22,8 +22,9 @@ from offers.indicators.offer import (
     Pricing,
 )
 from offers.sii import lists
-from offers.sii.field_rules import FORMULA, NOT_IN_XML
+from offers.sii.field_rules import FORMULA
 from offers.sii.offer_code import plain
+from portal.files.xml import NOT_IN_XML
 
 NAMESPACE = "http://www.acquirenteunico.it/schemas/SII_AU/OffertaRetail/01"
 # Acquirente Unico's, which runs the SII.

@@ -13,6 +13,7 @@ from typing import cast
 from openpyxl.utils import get_column_letter
 
 from portal.errors import BadInput
+from portal.files.budget import spend
 from portal.files.decoding import decode
 from portal.files.delimited import OPEN_QUOTE, STRAY, without_hint
 from portal.files.formats import is_workbook, refuse_unreadable
@@ -130,6 +131,7 @@ def open_sheets(content: bytes, holds_table: Callable[[Sheet], bool]) -> list[Sh
         return list(filter(holds_table, _worksheets(content)))
     refuse_unreadable(content)
     text = decode(content)
+    spend(size=len(content), records=text.count("\n"))
     if text.count('"') % 2:
         line = next(at for at, each in enumerate(text.splitlines()) if each.count('"') % 2)
         raise BadInput.because(OPEN_QUOTE, Text("line {line}", line=line + 1))

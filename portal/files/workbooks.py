@@ -4,19 +4,19 @@ import re
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import suppress
 from datetime import datetime
 from decimal import Decimal
 from io import BytesIO
-from typing import Any
+from typing import IO, Any
 from zipfile import ZipFile
 
-import openpyxl
+from openpyxl.reader.excel import ExcelReader
 from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
 from portal.errors import BadInput
-from portal.files.archives import DAMAGED, open_archive
+from portal.files.archives import DAMAGED, Archive, open_archive
+from portal.files.budget import spend
 from portal.files.formats import is_old_excel
 from portal.files.lines import Entry, Line, Uncalculated
 from portal.files.mending import STRICT, mended
@@ -27,7 +27,38 @@ from portal.text import Text
 
 LARGEST_UNPACKED_MB = 20
 _MOST_PARTS = 1000
+# In a row, or in a part that is read whole. Excel's own limits on columns and styles give fewer.
+_MOST_TAGS = 500_000
 _NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
+
+
+class _Package(Archive):
+    """A tag of four bytes becomes an object of hundreds, so tags are counted before they are parsed."""
+
+    def read(self, name: Any, pwd: bytes | None = None) -> bytes:
+        part = super().read(name)
+        _refuse_more_tags(part.count(b"<"))
+        return part
+
+
+class _Rows:
+    """A sheet's part, which is parsed a row at a time."""
+
+    def __init__(self, source: IO[bytes]) -> None:
+        self._source, self.tags = source, 0
+
+    def read(self, size: int = 2**14) -> bytes:
+        piece = self._source.read(size)
+        self.tags += piece.count(b"<")
+        _refuse_more_tags(self.tags)
+        return piece
+
+
+def _refuse_more_tags(tags: int) -> None:
+    if tags > _MOST_TAGS:
+        raise BadInput.because(
+            Text("The workbook has too much formatting to be read. Copy its values into a new one.")
+        )
 
 
 class _Parser(WorkSheetParser):
@@ -40,6 +71,15 @@ class _Parser(WorkSheetParser):
 
 def workbook_lines(content: bytes, most_unpacked_mb: int = LARGEST_UNPACKED_MB) -> Iterator[Line]:
     """The rows that hold anything, sheet after sheet, hidden ones too."""
+    return map(_counted, _lines(content, most_unpacked_mb))
+
+
+def _counted(line: Line) -> Line:
+    spend(records=1)
+    return line
+
+
+def _lines(content: bytes, most_unpacked_mb: int) -> Iterator[Line]:
     if is_old_excel(content):
         return xls_lines(content)
     archive = open_archive(
@@ -56,19 +96,30 @@ def _xlsx_lines(content: bytes, archive: ZipFile) -> Iterator[Line]:
         main_part = archive.read("xl/workbook.xml")
         # Some programs write 0 for every formula, and ask Excel to calculate when it opens the file.
         zero_is_unknown = bool(_NEVER_CALCULATED.search(main_part))
-        workbook = None
-        if STRICT not in main_part:
-            with suppress(Exception):
-                workbook = _load(content)
+        workbook = None if STRICT in main_part else _load_if_sound(content)
         for sheet in (workbook or _load(mended(archive))).worksheets:
             yield from _sheet_lines(sheet, zero_is_unknown)
+    except BadInput:
+        raise
     except Exception as error:  # A damaged part can raise almost anything inside openpyxl.
         raise BadInput.because(DAMAGED) from error
 
 
+def _load_if_sound(content: bytes) -> Any:
+    try:
+        return _load(content)
+    except BadInput:
+        raise
+    except Exception:
+        return None
+
+
 def _load(content: bytes) -> Any:
+    reader = ExcelReader(BytesIO(content), read_only=True, keep_links=False)
+    reader.archive = _Package(BytesIO(content))
     with warnings.catch_warnings(action="ignore"):  # About features that hold no figures.
-        return openpyxl.load_workbook(BytesIO(content), read_only=True, keep_links=False)
+        reader.read()
+    return reader.wb
 
 
 def _refuse_other_archives(archive: ZipFile) -> None:
@@ -91,7 +142,9 @@ def _sheet_lines(sheet: Any, zero_is_unknown: bool) -> Iterator[Line]:
     formats = defaultdict(str, enumerate(_format_of(book, style) for style in book._cell_styles))
     with sheet._get_source() as source:
         # Given no date formats, the parser leaves numbers as they are.
-        for number, cells in _Parser(source, sheet._shared_strings, True, book.epoch).parse():
+        rows = _Rows(source)
+        for number, cells in _Parser(rows, sheet._shared_strings, True, book.epoch).parse():
+            rows.tags = 0
             entries = {
                 cell["column"]: entry
                 for cell in cells

@@ -16,10 +16,11 @@ from portal.curves.quantities import UNIT
 from portal.curves.reading import LARGEST_CURVE_MB, CurveFile, open_curves, unit_mismatch
 from portal.errors import BadInput, Refused
 from portal.exact import exact_text, round_half_away
+from portal.files.budget import Budget, spend
 from portal.files.layouts import Answers, Choices, Layout, Sureness, Unread
 from portal.jobs import attachments
 from portal.jobs.models import Attachment, Job
-from portal.jobs.services import enqueue
+from portal.jobs.services import FILES_DELETED, enqueue
 from portal.layouts.forms import LayoutForm
 from portal.layouts.models import remember
 from portal.tables.parsing import Convention
@@ -27,6 +28,7 @@ from portal.text import Text
 
 ByHeading = Mapping[str, Answers]
 MOST_HEADINGS = 10
+CURVES_BUDGET = Budget(megabytes=2000, records=30_000_000, seconds=3600)
 Points = list[tuple[str, str]]
 
 
@@ -106,6 +108,7 @@ class CurveReader:
         """The file, and a word if its heading names another unit than the user did."""
         content, file = attachments.read_at_most(attachment, LARGEST_CURVE_MB), None
         try:
+            spend()
             file = open_curves(
                 content, self.calendar, self.convention, self.choices, self.meter_codes
             )
@@ -159,6 +162,8 @@ def queued_again(job: Job, user: User, chosen: ByHeading, **arguments: object) -
     """A job that takes over the files of a finished one."""
     if job.is_pending:
         raise Refused(Text("This item changed after you opened the page. Check it again."))
+    if not job.keeps_files:
+        raise Refused(FILES_DELETED)
     arguments = job.arguments | arguments | {"chosen": job.arguments.get("chosen", {}) | chosen}
     again = enqueue(job.kind, user=user, company=job.company, **arguments)
     job.attachments.update(job=again)

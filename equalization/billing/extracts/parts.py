@@ -17,6 +17,7 @@ from equalization.billing.extracts.chunks import chunks_of, count_lines
 from equalization.billing.extracts.privacy import file_name, without_codes
 from portal.errors import BadInput
 from portal.files.archives import DAMAGED, open_archive
+from portal.files.budget import OverBudget
 from portal.files.decoding import wide_encoding
 from portal.files.delimited import without_hint
 from portal.files.formats import (
@@ -168,16 +169,12 @@ class Unpacker:
 
     def _refuse_more(self, size: int) -> None:
         if self._most_mb is not None and self._unpacked + size > self._most_mb * 2**20:
-            raise TooLarge.because(
+            raise OverBudget.because(
                 Text(
                     "Unpacked, the files are larger than {limit} MB. Read them on your own machine, with the command read_billing.",
                     limit=Decimal(self._most_mb),
                 )
             )
-
-
-class TooLarge(BadInput):
-    """No further file is worth opening."""
 
 
 def _is_no_table(start: bytes) -> bool:

@@ -17,13 +17,14 @@ from equalization.billing.extracts import summing
 from equalization.billing.extracts.columns import NoExtract, find_columns, heading_of
 from equalization.billing.extracts.engine import WORKERS, Engine, connect
 from equalization.billing.extracts.neighbours import find_neighbours
-from equalization.billing.extracts.parts import MOST_PARTS, Part, TooLarge, Unpacker
+from equalization.billing.extracts.parts import MOST_PARTS, Part, Unpacker
 from equalization.billing.extracts.points import Points
 from equalization.billing.extracts.privacy import file_name
 from equalization.billing.extracts.records import Records
 from equalization.billing.extracts.scanning import TABLES, Scan
 from equalization.billing.extracts.tally import Fault, FileRead, Heading, Tally
 from portal.errors import BadInput, Problem
+from portal.files.budget import OverBudget
 from portal.files.layouts import Choices, Layout, Unread
 from portal.text import Text
 
@@ -120,7 +121,7 @@ class _Reader:
                         raise BadInput.because(_NO_TABLE)
                 except BadInput as error:
                     self._fail(place, error.problems)
-                    if isinstance(error, TooLarge):
+                    if isinstance(error, OverBudget):
                         break
             before += source.size
         self._await_all_but(0)
@@ -147,7 +148,7 @@ class _Reader:
             return
         self._layouts.append((part.name, columns.layout))
         if len(self.scans) >= MOST_PARTS:
-            raise TooLarge.because(
+            raise OverBudget.because(
                 Text("The file has more than {limit} parts inside.", limit=MOST_PARTS)
             )
         if self.scans and self.scans[0].columns.is_monthly != columns.is_monthly:
