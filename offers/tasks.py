@@ -1,18 +1,20 @@
 from django.db import transaction
+from django.db.models import Q
 
 from offers import storing, uploading
 from offers.models import Result
 from offers.parameters.calendar import REFRESH, Calendar
+from portal.jobs.lanes import LONG
 from portal.jobs.running import Run, handles
 from portal.jobs.services import enqueue
 
 
-@handles(uploading.READ)
+@handles(uploading.READ, lane=LONG, needless=~Q(offer_lines__outcome__in=uploading.STORED))
 def read(run: Run, numbers: str = "") -> None:
     uploading.Reader(run, numbers).read()
 
 
-@handles(REFRESH, daily=True)
+@handles(REFRESH, daily=True, lane=LONG)
 def refresh(run: Run) -> None:
     """Recompute the offers whose basis has changed: by a published set, or by the date."""
     calendar = Calendar()

@@ -23,4 +23,5 @@ EARLIER = (
     Text("The declaration for {year} was due by {day}, and has not arrived"),
     Text("The declaration for {year} was returned, and has not been submitted again"),
     Text("Changed the calendar of {year}"),
+    Text("Locked out {username} after repeated failures"),
 )

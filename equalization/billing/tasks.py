@@ -15,6 +15,7 @@ from equalization.billing.services import LARGEST_UNPACKED_MB, READ_EXTRACT
 from portal.errors import Refused
 from portal.files.layouts import Choices
 from portal.jobs import attachments
+from portal.jobs.lanes import LONG
 from portal.jobs.running import Run, Superseded, handles
 from portal.layouts.curves import ByHeading
 from portal.tables.conventions import with_numbers
@@ -29,7 +30,7 @@ class ReadingFailed(Exception):
     """Stands in for an error whose message may quote a row, and so must not reach the log."""
 
 
-@handles(READ_EXTRACT)
+@handles(READ_EXTRACT, lane=LONG)
 def read(attempt: Run, numbers: str, chosen: ByHeading, remembered: ByHeading) -> None:
     # Here, so that a process that reads no extract never loads the engine.
     from equalization.billing.extracts.reading import STEPS, Source, read_extract

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 
 from equalization.advances import services as advances
@@ -18,6 +19,7 @@ from equalization.review import services as review
 from portal.companies.models import Company, User
 from portal.errors import Refused
 from portal.jobs import batches
+from portal.jobs.lanes import LONG
 from portal.jobs.models import BatchLine
 from portal.jobs.running import Run, handles
 from portal.notices.services import staff_of
@@ -28,7 +30,7 @@ Seen = Sequence[tuple[int, str]]
 _COMPANIES_A_TRANSACTION = 10
 
 
-@handles(Action.RECOMPUTE)
+@handles(Action.RECOMPUTE, lane=LONG)
 def recompute(run: Run, year: int, seen: Seen, note: str, of_kind: str = DECLARATION) -> None:
     companies = list(batches.remaining(run, dict(seen)))
     waiting = {
@@ -150,7 +152,7 @@ def book_advances(run: Run, year: int, seen: Seen, note: str) -> None:
     )
 
 
-handles(statements.PACK_STATEMENTS)(statements.pack)
+handles(statements.PACK_STATEMENTS, lane=LONG, needless=Q())(statements.pack)
 
 
 @handles("campaign.reminders", daily=True)

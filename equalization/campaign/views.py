@@ -164,7 +164,7 @@ class PackView(CampaignView, ActionView):
 class StatementsView(CampaignView):
     def get(self, request: HttpRequest, year: int, pk: UUID) -> HttpResponseBase:
         job = get_object_or_404(self.campaign.jobs, pk=pk, kind=statements.PACK_STATEMENTS)
-        archive = job.attachments.first()
+        archive = job.attachments.first() if job.keeps_files else None
         if archive and "download" in request.GET:
             with attachments.opened(archive) as file:
                 return download(file.read(), archive.name)

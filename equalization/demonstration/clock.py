@@ -15,7 +15,7 @@ def on(day: date) -> time_machine.travel:
 
 def run_jobs() -> None:
     while waiting := list(
-        Job.objects.filter(state=Job.State.QUEUED)
+        Job.objects.filter(state=Job.State.QUEUED, paused_until=None)
         .order_by("created_at")
         .values_list("pk", flat=True)
     ):

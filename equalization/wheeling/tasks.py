@@ -1,6 +1,9 @@
+from django.db.models import Q
+
 from equalization.wheeling import billing, readings
+from portal.jobs.lanes import LONG
 from portal.jobs.running import handles
 
-handles(readings.READ)(readings.read)
-handles(billing.COMPUTE)(billing.compute)
-handles(billing.REVIEW)(billing.review)
+handles(readings.READ, lane=LONG, needless=Q(arguments__preview=True))(readings.read)
+handles(billing.COMPUTE, lane=LONG)(billing.compute)
+handles(billing.REVIEW, lane=LONG)(billing.review)

@@ -3,12 +3,13 @@ from django.core.management import call_command
 
 from portal.access import links
 from portal.companies.models import User
+from portal.jobs.lanes import OUTBOX
 from portal.jobs.running import Run, handles
 from portal.notices.mail import in_every_language, message
 from portal.text import Text
 
 
-@handles(links.MAIL)
+@handles(links.MAIL, lane=OUTBOX)
 def mail_link(run: Run, user_id: int) -> None:
     """The link is made here, so that the job's row does not hold it."""
     user = User.objects.get(pk=user_id)

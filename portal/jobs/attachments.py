@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from tempfile import TemporaryFile
 from typing import IO
+from uuid import UUID
 
 from portal.jobs.models import Attachment, Job, Piece
 
@@ -31,6 +32,13 @@ def attach_for_now(job: Job, files: Iterable[tuple[str, IO[bytes]]]) -> None:
     job.save(update_fields=["keeps_files"])
     for name, file in files:
         attach(job, name, file)
+
+
+def discard(job_ids: Iterable[UUID]) -> None:
+    """Of jobs that have ended. Each file's name, size and hash stay."""
+    jobs = Job.objects.filter(pk__in=job_ids)
+    Piece.objects.filter(attachment__job__in=jobs).delete()
+    jobs.update(keeps_files=False)
 
 
 @contextmanager

@@ -38,11 +38,16 @@ class Job(models.Model):
     attempts = models.PositiveIntegerField(default=0)
     attempts_allowed = models.PositiveIntegerField(default=3)
     stored_error = models.JSONField(null=True)
-    # Otherwise they are deleted when it ends, and it cannot be tried again after that.
+    # It failed for what it was given, which is no fault of the installation.
+    was_refused = models.BooleanField(default=False, db_default=False)
+    # Otherwise they are deleted when it ends, or have been, and it cannot be tried again.
     keeps_files = models.BooleanField(default=True, db_default=True)
     created_at = models.DateTimeField(default=timezone.now)
     # When it was last sent to the broker, or last heard of from its worker.
     touched_at = models.DateTimeField(default=timezone.now)
+    # Of the latest attempt.
+    started_at = models.DateTimeField(null=True)
+    paused_until = models.DateTimeField(null=True)
     finished_at = models.DateTimeField(null=True)
 
     objects = JobQuerySet.as_manager()
@@ -58,12 +63,25 @@ class Job(models.Model):
         return self.state in (self.State.QUEUED, self.State.RUNNING)
 
     @property
+    def is_paused(self) -> bool:
+        return self.state == self.State.QUEUED and self.paused_until is not None
+
+    @property
     def has_failed(self) -> bool:
         return self.state == self.State.FAILED
 
     @property
     def error(self) -> Text | None:
         return Text.from_json(self.stored_error) if self.stored_error else None
+
+
+class Sweep(models.Model):
+    """The latest. It shows that beat sends, the broker carries and a worker runs."""
+
+    at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return str(self.at)
 
 
 class BatchLine(models.Model):

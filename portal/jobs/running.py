@@ -1,16 +1,19 @@
 """Running a job exactly once, however often its id is delivered."""
 
 import logging
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from uuid import UUID
 
-from django.db import transaction
-from django.db.models import F, QuerySet
+from django.conf import settings
+from django.db import DatabaseError, connection, transaction
+from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
 from portal.errors import Refused
+from portal.jobs.lanes import SHORT, Lane
 from portal.jobs.models import Job
 from portal.operations.logs import labelled
 from portal.text import Text
@@ -29,7 +32,7 @@ class Run:
     job: Job
 
     def report(self, steps_done: int, steps: int) -> None:
-        """Show progress. It also tells the sweeper that the worker is alive."""
+        """Show progress. It raises if the job has been stopped meanwhile."""
         self._update(steps_done=steps_done, steps=steps)
 
     @contextmanager
@@ -40,18 +43,45 @@ class Run:
             self._drop_files()
             yield
 
-    def fail(self, error: Text, *, for_good: bool) -> None:
+    def fail(self, error: Text, *, for_good: bool, refused: bool = False) -> None:
         """Stop the job, or leave it for the sweeper to send again."""
-        if for_good or self.job.attempts >= self.job.attempts_allowed:
+        now, attempts = timezone.now(), self.job.attempts
+        if for_good or attempts >= self.job.attempts_allowed:
             with transaction.atomic():
                 if self._row().update(
-                    state=Job.State.FAILED, stored_error=error.to_json(), finished_at=timezone.now()
+                    state=Job.State.FAILED,
+                    stored_error=error.to_json(),
+                    was_refused=refused,
+                    finished_at=now,
                 ):
                     self._drop_files()
         else:
+            pause = lane_of(self.job.kind).pause_after(attempts)
             self._row().update(
-                state=Job.State.QUEUED, stored_error=error.to_json(), touched_at=timezone.now()
+                state=Job.State.QUEUED,
+                stored_error=error.to_json(),
+                touched_at=now,
+                paused_until=pause and now + pause,
             )
+
+    @contextmanager
+    def heartbeat(self) -> Iterator[None]:
+        """Tells the sweeper that the worker lives, also while the handler has nothing to report."""
+        ended = threading.Event()
+
+        def beat() -> None:
+            while not ended.wait(settings.JOB_DEAD_SECONDS / 4):
+                try:
+                    self._row().update(touched_at=timezone.now())
+                except DatabaseError as error:
+                    logger.warning("Job %s missed a heartbeat: %s", self.job.pk, error)
+                connection.close()
+
+        threading.Thread(target=beat, name="heartbeat", daemon=True).start()
+        try:
+            yield
+        finally:
+            ended.set()
 
     def _drop_files(self) -> None:
         if not self.job.keeps_files:
@@ -69,17 +99,28 @@ class Run:
 
 Handler = Callable[..., None]
 _handlers: dict[str, Handler] = {}
+_lanes: dict[str, Lane] = {}
 daily_kinds: set[str] = set()
+# The finished jobs whose files serve nobody once they are a month old.
+needless_files: list[Q] = []
 
 
-def handles(kind: str, *, daily: bool = False) -> Callable[[Handler], Handler]:
+def lane_of(kind: str) -> Lane:
+    return _lanes.get(kind, SHORT)
+
+
+def handles(
+    kind: str, *, daily: bool = False, lane: Lane = SHORT, needless: Q | None = None
+) -> Callable[[Handler], Handler]:
     """Register `handler(run, **arguments)`. It must end with `with run.finishing():`.
 
     The sweeper queues a daily one by itself. Two sweepers may both do so, so it must bear repeating.
     """
 
     def register(handler: Handler) -> Handler:
-        _handlers[kind] = handler
+        _handlers[kind], _lanes[kind] = handler, lane
+        if needless is not None:
+            needless_files.append(Q(needless, kind=kind))
         if daily:
             daily_kinds.add(kind)
         return handler
@@ -88,9 +129,15 @@ def handles(kind: str, *, daily: bool = False) -> Callable[[Handler], Handler]:
 
 
 def claim(job_id: UUID | str) -> Run | None:
+    now = timezone.now()
     with transaction.atomic():
-        claimed = Job.objects.filter(pk=job_id, state=Job.State.QUEUED).update(
-            state=Job.State.RUNNING, attempts=F("attempts") + 1, touched_at=timezone.now()
+        due = Job.objects.filter(pk=job_id, state=Job.State.QUEUED).exclude(paused_until__gt=now)
+        claimed = due.update(
+            state=Job.State.RUNNING,
+            attempts=F("attempts") + 1,
+            touched_at=now,
+            started_at=now,
+            paused_until=None,
         )
         return Run(Job.objects.get(pk=job_id)) if claimed else None
 
@@ -100,7 +147,7 @@ def execute(job_id: UUID | str) -> None:
     if run is None:
         logger.debug("Job %s is not waiting.", job_id)
         return
-    with labelled(job_id=str(job_id), job_kind=run.job.kind):
+    with labelled(job_id=str(job_id), job_kind=run.job.kind), run.heartbeat():
         _attempt(run)
 
 
@@ -114,7 +161,7 @@ def _attempt(run: Run) -> None:
         logger.warning("Job %s passed to another worker.", job_id)
     except Refused as refusal:
         logger.warning("Job refused: %s", refusal)
-        run.fail(refusal.reason, for_good=True)
+        run.fail(refusal.reason, for_good=True, refused=True)
     except Exception as error:
         logger.exception("Job %s failed.", job_id)
         cause = Text(

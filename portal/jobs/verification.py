@@ -6,7 +6,7 @@ from portal.jobs.models import Attachment
 from portal.operations.verification import verifies
 
 
-@verifies("Uploaded file", Attachment.objects.all())
+@verifies("Uploaded file", Attachment.objects.filter(job__keeps_files=True))
 def attachment_differences(attachment: Attachment) -> Iterator[str]:
     with opened(attachment) as file:
         found = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[call-overload]

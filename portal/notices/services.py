@@ -22,18 +22,24 @@ def analysts() -> QuerySet[User]:
 
 
 def notify(
-    users: Iterable[User], summary: Text, path: str, *, detail: str = "", key: str = ""
+    users: Iterable[User],
+    summary: Text,
+    path: str,
+    *,
+    detail: str = "",
+    key: str = "",
+    address: str = "",
 ) -> None:
-    """Call it within the transaction that makes the change. The e-mails leave after it."""
+    """Call it within the transaction that makes the change. The e-mails leave after it, to `address` if one is given."""
     told = set(Notice.objects.filter(key=key).values_list("user", flat=True)) if key else set()
     notices = Notice.objects.bulk_create(
         Notice(user=user, stored_summary=summary.to_json(), detail=detail, path=path, key=key)
         for user in users
         if user.pk not in told
     )
-    to_mail = [notice.pk for notice in notices if can_be_mailed(notice.user.email)]
+    to_mail = [notice.pk for notice in notices if can_be_mailed(address or notice.user.email)]
     if to_mail:
-        enqueue(MAIL, user=None, company=None, notice_ids=to_mail)
+        enqueue(MAIL, user=None, company=None, notice_ids=to_mail, address=address)
 
 
 def notify_staff(

@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Callable
-from datetime import timedelta
 from functools import cache
 
 from django.conf import settings
@@ -10,17 +9,17 @@ from django.db import DatabaseError, connection
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.utils import timezone
+from django.utils.crypto import constant_time_compare
 from kombu.exceptions import OperationalError
 
 from portal import __version__
 from portal.celery import app
 from portal.companies.models import User
-from portal.jobs.models import Job
+from portal.jobs import health
 
 logger = logging.getLogger(__name__)
 
-_LATE = timedelta(minutes=5)
+_INSUFFICIENT_PRIVILEGE = "42501"
 
 
 def obstacle_to_serving() -> str | None:
@@ -32,6 +31,8 @@ def obstacle_to_serving() -> str | None:
                 "This database has the demonstration's accounts. Production needs one of its own."
             )
     except DatabaseError as error:
+        if getattr(error.__cause__, "sqlstate", "") == _INSUFFICIENT_PRIVILEGE:
+            return "The database's role may not read the tables. Grant it what roles.sql grants."
         logger.error("The database does not answer: %s", error)
         return "The database does not answer."
     return None
@@ -55,10 +56,27 @@ def _readiness() -> JsonResponse:
     """Without Redis or workers the pages still save and submit, so that is no reason for a 503."""
     if obstacle := obstacle_to_serving():
         return JsonResponse({"status": "unavailable", "reason": obstacle}, status=503)
-    waiting = Job.objects.filter(state=Job.State.QUEUED, attempts=0)
-    late, broker = waiting.filter(created_at__lt=timezone.now() - _LATE).count(), _broker_answers()
-    status = "ok" if broker and not late else "degraded"
-    return JsonResponse({"status": status, "broker": broker, "late_jobs": late})
+    lanes, services = (
+        health.counts().values(),
+        {"broker": _broker_answers(), "beat": health.beat_lives()},
+    )
+    troubles = {
+        f"{name}_jobs": sum(getattr(counts, name) for counts in lanes) for name in health.TROUBLES
+    }
+    is_well = all(services.values()) and not any(troubles.values())
+    return JsonResponse({"status": "ok" if is_well else "degraded", **services, **troubles})
+
+
+def _metrics(request: HttpRequest) -> HttpResponse:
+    token = settings.METRICS_TOKEN
+    if not (
+        token and constant_time_compare(request.headers.get("Authorization", ""), f"Bearer {token}")
+    ):
+        return HttpResponse(status=404)
+    from portal.operations.metrics import exposition
+
+    text = exposition(database=not obstacle_to_serving(), broker=_broker_answers())
+    return HttpResponse(text, content_type="text/plain; version=0.0.4; charset=utf-8")
 
 
 class ProbeMiddleware:
@@ -72,4 +90,6 @@ class ProbeMiddleware:
             return JsonResponse({"status": "ok", "version": __version__})
         if request.path in ("/ready/", "/ready"):
             return _readiness()
+        if request.path in ("/metrics/", "/metrics"):
+            return _metrics(request)
         return self.get_response(request)

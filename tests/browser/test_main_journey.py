@@ -93,7 +93,7 @@ def test_fill_in_submit_return_resubmit_approve_download(visit, tmp_path):
         distributor.get_by_role("link", name="Excel workbook").click()
     download.value.save_as(tmp_path / "result.xlsx")
     summary = rows_of(openpyxl.load_workbook(tmp_path / "result.xlsx", data_only=True)["Summary"])
-    assert ["Total", 35270.04, 0, 35270.04, "The Cassa pays the company"] in summary
+    assert ["Total", 35270.04, 0, 35270.04, "The Cassa pays the company", 35270.04, "OK"] in summary
     assert ["State", "Approved"] in summary
     distributor.get_by_role("link", name="Metered points in 2010").click()
     expect(distributor.locator(":target")).to_contain_text("900")

@@ -1,6 +1,10 @@
+import time
 from datetime import timedelta
 
 import pytest
+import time_machine
+from django.core.mail import EmailMessage
+from django.test import Client
 from django.utils import timezone
 from kombu.exceptions import OperationalError
 
@@ -9,9 +13,11 @@ from portal.companies.models import Company
 from portal.errors import Refused
 from portal.jobs import running, services
 from portal.jobs.models import Job
+from portal.notices.services import notify
 from portal.text import Text
 from tests.support.pages import text_of
 from tests.support.threads import at_once
+from tests.support.world import run_jobs
 
 pytestmark = pytest.mark.django_db
 
@@ -115,3 +121,129 @@ def test_a_page_polls_until_the_job_ends(world, as_user):
     assert "Waiting for a worker" in text_of(client.get(f"/jobs/{job.pk}/"))
     running.execute(job.pk)
     assert client.get(f"/jobs/{job.pk}/")["HX-Refresh"] == "true"
+
+
+def test_uploads_mail_and_calculations_have_a_queue_and_a_time_limit_each(monkeypatch):
+    sent = []
+    monkeypatch.setattr(app, "send_task", lambda *_, **options: sent.append(options))
+    for kind in ("offers.read", "notices.mail", "test.write"):
+        age(services.enqueue(kind, user=None, company=None), 1)
+    services.sweep()
+    limits = {each["queue"]: each["time_limit"] / 60 for each in sent}
+    assert limits == {"long": 121, "mail": 16, "celery": 16}
+    assert set(limits) == set(app.amqp.queues)
+
+
+def test_a_job_past_its_time_limit_is_stopped_for_good(sent):
+    job = queue()
+    run = running.claim(job.pk)
+    Job.objects.update(started_at=timezone.now() - timedelta(minutes=16))
+    services.sweep()
+    job.refresh_from_db()
+    assert (job.state, "stopped after 15 minutes" in str(job.error)) == ("failed", True)
+    with pytest.raises(running.Superseded):
+        write(run)
+
+
+def test_a_job_whose_host_was_down_for_hours_is_tried_again(sent):
+    job = queue()
+    running.claim(job.pk)
+    with time_machine.travel(timezone.now() + timedelta(hours=3)):
+        services.sweep()
+    assert sent == [str(job.pk)]
+
+
+@running.handles("test.silent")
+def stay_silent(run):
+    while Job.objects.get().touched_at == run.job.touched_at:
+        assert timezone.now() - run.job.touched_at < timedelta(seconds=20)
+        time.sleep(0.01)
+    with run.finishing():
+        pass
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_job_that_reports_nothing_still_shows_that_it_lives(sent, settings):
+    settings.JOB_DEAD_SECONDS = 0.2
+    running.execute(services.enqueue("test.silent", user=None, company=None).pk)
+    assert Job.objects.get().state == "done"
+
+
+@pytest.fixture
+def unsent_mail(world, settings, monkeypatch, sent):
+    def refuse(message):
+        raise ConnectionRefusedError
+
+    settings.SENDS_MAIL, world.clerk.email = True, "clerk@rete.example"
+    world.clerk.save()
+    monkeypatch.setattr(EmailMessage, "send", refuse)
+    notify([world.clerk], Text("Summary"), "/")
+    run_jobs()
+    return Job.objects.get()
+
+
+def test_mail_backs_off_for_more_than_a_day(unsent_mail):
+    job, pauses = unsent_mail, []
+    while job.is_pending:
+        pauses.append((job.paused_until - job.touched_at).total_seconds())
+        assert running.claim(job.pk) is None
+        with time_machine.travel(job.paused_until):
+            running.execute(job.pk)
+        job.refresh_from_db()
+    assert (pauses[:3], pauses[-1], sum(pauses) > 86400) == ([20, 40, 80], 4 * 3600, True)
+
+
+def test_mail_that_waits_can_be_tried_at_once(unsent_mail, world, as_user):
+    client = as_user(world.admin)
+    assert "Next attempt" in text_of(client.get("/jobs/"))
+    client.post(f"/jobs/{unsent_mail.pk}/retry/")
+    assert running.claim(unsent_mail.pk).job.attempts == 2
+
+
+def ago(**time):
+    return timezone.now() - timedelta(**time)
+
+
+@pytest.mark.parametrize(
+    ("state", "trouble"),
+    [
+        (lambda: {"state": "failed", "finished_at": ago(hours=1)}, "failed_jobs"),
+        (lambda: {"state": "failed", "finished_at": ago(days=2)}, None),
+        (lambda: {"state": "failed", "finished_at": ago(hours=1), "was_refused": True}, None),
+        (lambda: {"state": "running", "started_at": ago(hours=3)}, "stuck_jobs"),
+        (lambda: {"state": "running", "touched_at": ago(minutes=3)}, "stuck_jobs"),
+        (lambda: {"state": "running", "started_at": ago(minutes=3)}, None),
+        (lambda: {"created_at": ago(minutes=6)}, "late_jobs"),
+        (lambda: {"attempts": 1}, "retrying_jobs"),
+    ],
+)
+def test_readiness_names_what_is_wrong_with_the_jobs(state, trouble):
+    services.sweep()
+    Job.objects.create(kind="test.write", **state())
+    found = Client().get("/ready/").json()
+    assert found.pop("status") == ("degraded" if trouble else "ok")
+    assert [name for name, value in found.items() if value] == [
+        "broker",
+        "beat",
+        *filter(None, [trouble]),
+    ]
+
+
+def test_readiness_notices_a_dead_beat():
+    services.sweep()
+    with time_machine.travel(timezone.now() + timedelta(minutes=3)):
+        found = Client().get("/ready/").json()
+    assert (found["status"], found["beat"]) == ("degraded", False)
+
+
+def test_metrics_are_for_whoever_has_their_token(settings):
+    def scrape(token):
+        return Client().get("/metrics", headers={"authorization": f"Bearer {token}"})
+
+    queue()
+    assert scrape("").status_code == 404
+    settings.METRICS_TOKEN = "secret"
+    assert scrape("guess").status_code == 404
+    lines = scrape("secret").text.splitlines()
+    assert 'perequa_jobs{lane="celery",state="waiting"} 1.0' in lines
+    assert "perequa_sweep_age_seconds +Inf" in lines
