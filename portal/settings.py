@@ -10,6 +10,7 @@ from csp.constants import NONE, SELF
 from platformdirs import user_data_path
 
 from portal.operations.production import refuse_if_unfit
+from portal.operations.servers import mail_settings, server_url, verifying
 from portal.secret_key import stored_secret_key
 
 django_stubs_ext.monkeypatch()  # Lets generic views and admin classes take type arguments.
@@ -36,6 +37,11 @@ ALLOWED_HOSTS = env.list(
     "ALLOWED_HOSTS",
     default=[urlsplit(SITE_URL).hostname] if PRODUCTION else ["localhost", "127.0.0.1", "[::1]"],
 )
+# How many proxies stand in front, and how long the nearest waits for an answer.
+PROXY_COUNT = env.int("PROXY_COUNT", default=0)
+REQUEST_SECONDS = env.float("REQUEST_SECONDS", default=60)
+METRICS_TOKEN = env.str("METRICS_TOKEN", default="")
+API_CALLS_A_MINUTE = env.int("API_CALLS_A_MINUTE", default=600)
 
 INSTALLED_APPS = [
     "portal",
@@ -105,6 +111,7 @@ MIDDLEWARE = [
     "portal.access.middleware.SessionRulesMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "axes.middleware.AxesMiddleware",
+    "portal.deadline.DeadlineMiddleware",
 ]
 
 ROOT_URLCONF = "portal.urls"
@@ -127,7 +134,7 @@ TEMPLATES = [
     }
 ]
 
-if env.str("DATABASE_URL", default=""):
+if server_url(env, "DATABASE_URL"):
     DATABASES = {"default": env.db_url("DATABASE_URL")}
 else:
     DATABASES = {
@@ -151,9 +158,9 @@ elif PRODUCTION:
     }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-REDIS_URL = env.str("REDIS_URL", default="")
+REDIS_URL = server_url(env, "REDIS_URL")
 EMBEDDED_WORKER = not REDIS_URL
-CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
+CELERY_BROKER_URL = verifying(REDIS_URL) or "memory://localhost/"
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, object] = {"polling_interval": 0.05}
 if REDIS_URL:
     CELERY_BROKER_TRANSPORT_OPTIONS = {
@@ -168,15 +175,23 @@ CELERY_TASK_IGNORE_RESULT = True  # The job row holds the outcome.
 CELERY_TASK_PUBLISH_RETRY = False  # The sweeper retries, so a page never waits for the broker.
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1  # A short job must not wait behind a long one.
+# A worker that is given no --queues serves them all. portal/jobs/lanes.py says what goes where.
+CELERY_TASK_QUEUES = {name: {"routing_key": name} for name in ("celery", "long", "mail")}
 JOB_SWEEP_SECONDS = env.float("JOB_SWEEP_SECONDS", default=15)
 JOB_RESEND_SECONDS = env.float("JOB_RESEND_SECONDS", default=20)
 JOB_DEAD_SECONDS = env.float("JOB_DEAD_SECONDS", default=120)
-CELERY_BEAT_SCHEDULE = {"sweep": {"task": "portal.jobs.tasks.sweep", "schedule": JOB_SWEEP_SECONDS}}
+CELERY_BEAT_SCHEDULE = {
+    "sweep": {
+        "task": "portal.jobs.tasks.sweep",
+        "schedule": JOB_SWEEP_SECONDS,
+        "options": {"time_limit": 600, "expires": max(60, JOB_SWEEP_SECONDS)},
+    }
+}
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # In memory: a sweep has no past to remember.
 
-SENDS_MAIL = bool(env.str("EMAIL_URL", default=""))
+SENDS_MAIL = bool(server_url(env, "EMAIL_URL"))
 if SENDS_MAIL:
-    vars().update(env.email_url("EMAIL_URL"))
+    vars().update(mail_settings(env.str("EMAIL_URL")))
 EMAIL_TIMEOUT = 30
 DEFAULT_FROM_EMAIL = env.str("EMAIL_FROM", default="perequa@localhost")
 
@@ -197,9 +212,9 @@ SESSION_EXPIRE_AT_BROWSER_CLOSE = True
 
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
-# By account, from any address: an office shares one, and a guesser has many.
-AXES_LOCKOUT_PARAMETERS = ["username"]
-SILENCED_SYSTEM_CHECKS = ["axes.W006"]  # It asks for a lock-out by address.
+# Both together: an office shares an address, and a stranger must not keep an account's owner out.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_CLIENT_IP_CALLABLE = "portal.addresses.client_network"
 AXES_USERNAME_CALLABLE = "portal.access.lockout.username_tried"
 AXES_LOCKOUT_CALLABLE = "portal.access.lockout.locked_out"
 AXES_SENSITIVE_PARAMETERS = ["username", "ip_address", "code", "interrupted"]

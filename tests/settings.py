@@ -21,3 +21,4 @@ _is_sqlite = DATABASES["default"]["ENGINE"].endswith("sqlite3")
 DATABASES["default"]["TEST"] = {
     "NAME": str(DATA_DIR / "test.sqlite3") if _is_sqlite else f"test_perequa_{os.getpid()}"
 }
+API_CALLS_A_MINUTE = 10**6  # The fuzzers are quicker than any client should be.

@@ -7,6 +7,7 @@ from base64 import urlsafe_b64encode
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import timedelta
+from math import inf
 from typing import Any
 
 import msgspec
@@ -15,6 +16,7 @@ from django.db import IntegrityError, connection, transaction
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.utils import timezone
 
+from portal.deadline import until
 from portal.once.models import Answer
 
 KEPT_FOR = timedelta(hours=24)
@@ -75,10 +77,16 @@ class Ticket:
 
     def carry_out(self, respond: Callable[[], HttpResponse]) -> HttpResponse:
         """After the claim. A request that failed or wrote nothing may simply run again."""
-        claimed, writes = Answer.objects.filter(pk=self._id), _Writes()
+        writes = _Writes()
         with connection.execute_wrapper(writes):
             response = respond()
-        if writes.happened and response.status_code < 400:
+        with until(inf):
+            self._close(response, has_written=writes.happened)
+        return response
+
+    def _close(self, response: HttpResponse, *, has_written: bool) -> None:
+        claimed = Answer.objects.filter(pk=self._id)
+        if has_written and response.status_code < 400:
             cookies = [each.OutputString() for each in response.cookies.values()]
             stored = response.status_code, dict(response.items()), cookies, response.content
             claimed.update(
@@ -86,7 +94,6 @@ class Ticket:
             )
         else:
             claimed.delete()
-        return response
 
     def repeat(self, first: Answer) -> HttpResponse:
         packed = zlib.decompress(self._cipher.decrypt(bytes(first.sealed or b"")))

@@ -2,6 +2,7 @@
 
 import gc
 import os
+from typing import Any
 
 from django.conf import settings
 from django.urls import get_resolver
@@ -11,7 +12,7 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 wsgi_app = "portal.wsgi:application"
 # Processes without threads: under load, threads that share a GIL answered several times later.
 worker_class = "sync"
-timeout = 120
+timeout = 2 * round(settings.REQUEST_SECONDS) + 30
 preload_app = True
 control_socket_disable = True
 logconfig_dict = {
@@ -22,6 +23,10 @@ logconfig_dict = {
         "gunicorn.access": {"level": "WARNING", "handlers": []},
     },
 }
+
+# Only here: a worker or a migration may wait as long as it takes.
+_database: Any = settings.DATABASES["default"]["OPTIONS"]
+_database["options"] += f" -c lock_timeout={round(settings.REQUEST_SECONDS * 250)}ms"
 
 
 def when_ready(server: object) -> None:
