@@ -11,6 +11,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.http import urlsafe_base64_encode
 
+from portal.access.oversight import tell_analysts
 from portal.companies import audit
 from portal.companies.models import Role, User
 from portal.jobs.services import enqueue
@@ -45,6 +46,8 @@ def invite(user: User, administrator: User | None) -> bool:
     audit.record(administrator, "user.invited", user, summary, company=None)
     if mailed := can_be_mailed(user.email):
         enqueue(MAIL, user=None, company=None, user_id=user.pk)
+    elif administrator:
+        tell_analysts(user, Text("a link to choose its password was handed over"), administrator)
     return mailed
 
 

@@ -56,8 +56,8 @@ def accepts(user: User, code: str) -> bool:
 
 
 @transaction.atomic
-def turn_on(user: User, key: str, code: str) -> list[str]:
-    """Returns the recovery codes."""
+def turn_on(user: User, key: str, code: str, *, own_session: str | None = None) -> list[str]:
+    """Returns the recovery codes. Whoever was signed in by the password alone is signed out."""
     _take_turns(user)
     if is_on(user):
         raise Refused(Text("The second factor is already on."))
@@ -66,6 +66,7 @@ def turn_on(user: User, key: str, code: str) -> list[str]:
     audit.record(
         user, "user.second_factor", user, Text("Turned the second factor on"), company=None
     )
+    _end_sessions(user, own_session)
     return _new_recovery_codes(user)
 
 
@@ -90,6 +91,10 @@ def turn_off(user: User, actor: User | None, *, own_session: str | None = None) 
     if TOTPDevice.objects.filter(user=user).delete()[0]:
         summary = Text("Removed the second factor of {username}", username=user.username)
         audit.record(actor, "user.second_factor_removed", user, summary, company=None)
+    _end_sessions(user, own_session)
+
+
+def _end_sessions(user: User, own_session: str | None) -> None:
     for session in Session.objects.exclude(pk=own_session):
         if session.get_decoded().get(SESSION_KEY) == str(user.pk):
             session.delete()

@@ -90,7 +90,9 @@ class SecondFactorView(RoleView):
         )
 
     def turn_on(self, code: str) -> HttpResponse:
-        codes = second_factor.turn_on(self.user, self.new_key, code)
+        codes = second_factor.turn_on(
+            self.user, self.new_key, code, own_session=self.request.session.session_key
+        )
         del self.request.session[_NEW_KEY]
         self.request.session[second_factor.VERIFIED] = True
         return render(self.request, "access/recovery_codes.html", {"codes": codes})

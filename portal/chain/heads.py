@@ -32,7 +32,7 @@ class Head(NamedTuple):
 
 def last_sealed() -> Head:
     sealed = Link.objects.exclude(position=None).order_by("-position")
-    return Head(*sealed.values_list("position", "sha256").first() or ())  # type: ignore[arg-type]
+    return Head(*sealed.values_list("position", "sha256").first() or ())
 
 
 def seal() -> Head:

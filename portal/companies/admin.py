@@ -8,6 +8,7 @@ from django.contrib.admin.models import LogEntry
 from django.contrib.auth import admin as auth_admin
 from django.contrib.auth import forms as auth_forms
 from django.contrib.auth.models import Group
+from django.db import transaction
 from django.db.models import Exists, Model, OuterRef, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
@@ -19,6 +20,7 @@ from django_otp.plugins.otp_static.admin import StaticDevice
 from django_otp.plugins.otp_totp.admin import TOTPDevice
 
 from portal.access import links, lockout, second_factor
+from portal.access.oversight import tell_analysts
 from portal.api import tokens
 from portal.companies import audit
 from portal.companies.models import Company, Membership, User
@@ -26,6 +28,12 @@ from portal.companies.vat import VatNumberField
 from portal.text import Text
 
 Managed = TypeVar("Managed", bound=Model)
+_WATCHED = {
+    "username": Text("another username"),
+    "email": Text("another e-mail address"),
+    "role": Text("another role"),
+    "is_active": Text("it was closed or reopened"),
+}
 
 # The devices come from their admin modules, which must have registered them by now.
 admin.site.unregister([Group, StaticDevice, TOTPDevice])
@@ -182,9 +190,24 @@ class UserAdmin(AuditedAdmin[User], auth_admin.UserAdmin):  # type: ignore[type-
         return bool(user.second_factor)
 
     def save_model(self, request: HttpRequest, obj: User, form: Any, change: bool) -> None:
+        administrator, before = cast(User, request.user), User.objects.filter(pk=obj.pk).first()
         super().save_model(request, obj, form, change)
         if not obj.is_active:
-            tokens.revoke_all(obj, cast(User, request.user))
+            tokens.revoke_all(obj, administrator)
+        if before is None:
+            tell_analysts(obj, Text("it is new"), administrator)
+        else:
+            for name in filter(_WATCHED.__contains__, form.changed_data):
+                tell_analysts(obj, _WATCHED[name], administrator, before)
+
+    @transaction.atomic
+    def user_change_password(
+        self, request: HttpRequest, id: str, form_url: str = ""
+    ) -> HttpResponse:
+        response = super().user_change_password(request, id, form_url)
+        if response.status_code == 302 and (user := self.get_object(request, id)):
+            tell_analysts(user, Text("a new password"), cast(User, request.user))
+        return response
 
     def response_add(
         self, request: HttpRequest, obj: User, post_url_continue: str | None = None
@@ -226,6 +249,7 @@ class UserAdmin(AuditedAdmin[User], auth_admin.UserAdmin):  # type: ignore[type-
             return
         for user in users:
             second_factor.turn_off(user, cast(User, request.user))
+            tell_analysts(user, Text("no second factor"), cast(User, request.user))
         self.message_user(request, gettext("The second factor has been removed."))
 
     @admin.action(description=_("Revoke every API token"))

@@ -72,8 +72,14 @@ class SignInView(auth_views.LoginView):
         self.request.session[_AWAITING_CODE] = [user.pk, user.get_session_auth_hash(), time.time()]
         return render(self.request, CodeView.template_name, self.get_context_data(form=CodeForm()))
 
+    def form_invalid(self, form: AuthenticationForm) -> HttpResponse:
+        if form.non_field_errors():
+            lockout.note_failure(self.request, form.cleaned_data.get("username", ""))
+        return super().form_invalid(form)
+
     def let_in(self, user: User, *, verified: bool = False) -> HttpResponse:
         login(self.request, user, settings.AUTHENTICATION_BACKENDS[-1])
+        lockout.note_success(self.request, user)
         self.request.session[second_factor.VERIFIED] = verified
         try:
             interrupted = self.request.POST.get("interrupted", "")

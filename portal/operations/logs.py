@@ -13,6 +13,8 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from pythonjsonlogger.json import JsonFormatter
 
+from portal.addresses import client_address
+
 logger = logging.getLogger("portal.request")
 
 _context: ContextVar[Mapping[str, str]] = ContextVar("log", default=MappingProxyType({}))
@@ -48,14 +50,15 @@ class RequestLogMiddleware:
     def __call__(self, request: HttpRequest) -> HttpResponse:
         given = request.headers.get("X-Request-ID", "")
         request_id = given if _PROXYS_ID.fullmatch(given) else uuid.uuid4().hex
-        started = time.perf_counter()
+        started = request.started = time.monotonic()  # type: ignore[attr-defined]
         with labelled(request_id=request_id):
             response = self.get_response(request)
             if logger.isEnabledFor(logging.INFO):
                 facts = {
                     "status": response.status_code,
-                    "ms": round((time.perf_counter() - started) * 1000),
+                    "ms": round((time.monotonic() - started) * 1000),
                     "user": _username(request),
+                    "address": client_address(request),
                 }
                 logger.info("%s %s", request.method, request.path, extra=facts)
         response["X-Request-ID"] = request_id

@@ -114,18 +114,97 @@ def test_a_link_dies_with_its_account(world, mail):
 
 @pytest.mark.parametrize("typed", ["clerk", " clerk ", "ｃlerk"])
 def test_five_failures_lock_the_account_for_a_quarter_of_an_hour(world, clock, typed):
-    statuses = [
-        sign_in(Client(REMOTE_ADDR=f"10.0.0.{n}"), typed, "wrong").status_code for n in range(5)
-    ]
+    statuses = [sign_in(Client(), typed, "wrong").status_code for _ in range(5)]
     assert statuses == [200, 200, 200, 200, 429]
     clock.shift(timedelta(minutes=14))
     assert "locked for 15 minutes" in text_of(sign_in(Client()))
     assert sign_in(Client(), "signer").status_code == 302
     assert [str(event) for event in AuditEvent.objects.all()] == [
-        "Locked out clerk after repeated failures"
+        "Signed in from 127.0.0.1",
+        "Locked out clerk after repeated failures, the last from 127.0.0.1",
+        *["A sign-in as clerk failed, from 127.0.0.1"] * 4,
     ]
     clock.shift(timedelta(minutes=2))
     assert sign_in(Client()).status_code == 302
+
+
+@pytest.mark.parametrize(
+    ("stranger", "locked"),
+    [("198.51.100.{}, 192.0.2.7", "192.0.2.7"), ("2001:db8::{}", "2001:db8::99")],
+)
+def test_a_stranger_cannot_keep_someone_out(world, settings, stranger, locked):
+    def through_the_proxy(address):
+        return Client(headers={"x-forwarded-for": address})
+
+    settings.PROXY_COUNT = 1
+    for number in range(5):
+        sign_in(through_the_proxy(stranger.format(number)), password="wrong")
+    assert sign_in(through_the_proxy("203.0.113.5")).status_code == 302
+    assert sign_in(through_the_proxy(locked)).status_code == 429
+    assert str(AuditEvent.objects.get(actor=world.clerk)) == "Signed in from 203.0.113.5"
+
+
+def test_without_a_proxy_a_client_cannot_name_its_own_address(world):
+    sign_in(Client(headers={"x-forwarded-for": "192.0.2.7"}))
+    sign_in(Client(), "a password in the wrong box")
+    assert [str(event) for event in AuditEvent.objects.all()] == ["Signed in from 127.0.0.1"]
+
+
+def test_wrong_codes_count_together_from_every_address(world, as_user):
+    _, codes = enrol(as_user(world.clerk))
+    for number, code in enumerate([*"12345", codes[0]]):
+        client = Client(REMOTE_ADDR=f"192.0.2.{number}")
+        sign_in(client)
+        response = client.post("/login/code/", {"code": code})
+    assert (response.status_code, is_in(client)) == (429, False)
+
+
+def test_turning_the_second_factor_on_ends_the_other_sessions(world, as_user):
+    here, elsewhere = as_user(world.clerk), as_user(world.clerk)
+    enrol(here)
+    assert (is_in(here), is_in(elsewhere)) == (True, False)
+
+
+def edit(client, user, **changes):
+    form = {name: getattr(user, name) for name in ("username", "full_name", "email", "role")}
+    form |= {"is_active": "on", "memberships-TOTAL_FORMS": 0, "memberships-INITIAL_FORMS": 0}
+    return client.post(f"/admin/companies/user/{user.pk}/change/", form | changes)
+
+
+TAKEOVERS = {
+    "a new password": lambda client, user: client.post(
+        f"/admin/companies/user/{user.pk}/password/", {"password1": PASSWORD, "password2": PASSWORD}
+    ),
+    "no second factor": lambda client, user: act_on(client, user, "remove_second_factor"),
+    "another e-mail address": lambda client, user: edit(client, user, email="own@admin.example"),
+    "another role": lambda client, user: edit(client, user, role="seller"),
+    "was handed over": lambda client, user: call_command(
+        "reset_access", user.username, stdout=StringIO()
+    ),
+}
+
+
+@pytest.mark.parametrize("change", TAKEOVERS)
+def test_an_analyst_and_the_colleagues_hear_of_a_takeover(world, as_user, mail, change):
+    colleague = User.objects.create_user("other", role="analyst")
+    world.analyst.email = "analyst@cassa.example"
+    world.analyst.save()
+    TAKEOVERS[change](as_user(world.admin), world.analyst)
+    User.objects.filter(pk=world.analyst.pk).update(email="own@admin.example")
+    assert [each.to for each in mail() if change in each.body] == [["analyst@cassa.example"]]
+    assert change in str(colleague.notices.get())
+
+
+def test_analysts_hear_of_a_new_colleague_and_of_a_link_that_was_handed_over(world, as_user):
+    client = as_user(world.admin)
+    invite(client, username="seller2")
+    invite(client, role="analyst")
+    edit(client, User.objects.create_user("old", full_name="Old"), role="analyst")
+    assert [str(each) for each in world.analyst.notices.order_by("pk")] == [
+        "admin changed the analyst's account new: it is new",
+        "admin changed the analyst's account new: a link to choose its password was handed over",
+        "admin changed the analyst's account old: another role",
+    ]
 
 
 def test_the_administrator_lifts_a_lock(world, as_user):

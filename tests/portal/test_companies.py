@@ -67,7 +67,7 @@ def test_the_administrator_adds_a_user_who_works_for_two_companies(world, as_use
         False,
     )
     assert (
-        str(AuditEvent.objects.get())
+        str(AuditEvent.objects.get(action="user.added"))
         == "Added both [Distributor staff, Rete Uno (may submit), Rete Due]"
     )
 

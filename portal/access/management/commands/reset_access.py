@@ -3,7 +3,9 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from portal.access import links, lockout, second_factor
+from portal.access.oversight import tell_analysts
 from portal.companies.models import User
+from portal.text import Text
 
 
 class Command(BaseCommand):
@@ -21,4 +23,5 @@ class Command(BaseCommand):
         lockout.lift(user, None)
         second_factor.turn_off(user, None)
         links.invite(user, None)
+        tell_analysts(user, Text("a link to choose its password was handed over"), None)
         self.stdout.write(links.link_for(user))
