@@ -9,7 +9,7 @@ from django.http.multipartparser import MultiPartParserError
 from django.utils.translation import gettext as _
 
 from portal.api import tokens
-from portal.api.errors import refusal
+from portal.api.errors import refusal, unreadable
 from portal.once.answers import Ticket, contents, digest
 
 HEADER, LONGEST_KEY = "Idempotency-Key", 255
@@ -26,7 +26,7 @@ PARAMETER = {
 def once(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
     @wraps(view)
     def call(request: HttpRequest, **arguments: object) -> HttpResponse:
-        key, secret = request.headers.get(HEADER), request.headers.get("Authorization", "")[7:]
+        key, secret = request.headers.get(HEADER), tokens.secret_in(request)
         # Without a good token the call is refused as usual, and no earlier answer is repeated.
         if not (key and request.method in WRITING and tokens.find(secret)):
             return view(request, **arguments)
@@ -35,7 +35,7 @@ def once(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
         try:
             ticket = Ticket(digest([secret, key]), digest([secret, *contents(request)]))
         except (SuspiciousOperation, MultiPartParserError) as error:
-            return refusal(400, "", error)
+            return unreadable(request, error)
         if (first := ticket.claim()) is None:
             return ticket.carry_out(lambda: view(request, **arguments))
         if first.fingerprint != ticket.fingerprint:

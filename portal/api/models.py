@@ -15,6 +15,9 @@ class Token(models.Model):
     created_at = models.DateTimeField(default=timezone.now)
     used_at = models.DateTimeField(null=True)
     revoked_at = models.DateTimeField(null=True)
+    # For the rate limit: the minute of its latest call, counted from 1970, and the calls in it.
+    minute = models.PositiveIntegerField(default=0, db_default=0)
+    calls = models.PositiveIntegerField(default=0, db_default=0)
 
     class Meta:
         ordering = ("-pk",)

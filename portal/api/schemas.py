@@ -48,7 +48,7 @@ class Errors(Schema):
 
 
 def answers(status: int, schema: Any, *others: int) -> dict[int, Any]:
-    return {status: schema, **dict.fromkeys((400, 401, 403, 404, 422, *others), Errors)}
+    return {status: schema, **dict.fromkeys((400, 401, 403, 404, 422, 429, 503, *others), Errors)}
 
 
 class Paging(LimitOffsetPagination):

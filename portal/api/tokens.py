@@ -2,7 +2,10 @@ import hashlib
 import secrets
 from datetime import timedelta
 
+from django.conf import settings
 from django.db import transaction
+from django.db.models import Case, F, When
+from django.http import HttpRequest
 from django.utils import timezone
 
 from portal.api.models import Token
@@ -53,3 +56,17 @@ def find(secret: str) -> Token | None:
     if token.used_at is None or now - token.used_at > _BETWEEN_WRITES:
         tokens.update(used_at=now)
     return token
+
+
+def secret_in(request: HttpRequest) -> str:
+    return request.headers.get("Authorization", "").partition(" ")[2]
+
+
+def seconds_to_wait(secret: str) -> int:
+    """Counts a call. In the database, so that the limit holds over all processes and hosts."""
+    minute, second = divmod(int(timezone.now().timestamp()), 60)
+    token = Token.objects.filter(sha256=_hash(secret), revoked_at=None)
+    counted = token.exclude(minute=minute, calls__gte=settings.API_CALLS_A_MINUTE).update(
+        calls=Case(When(minute=minute, then=F("calls") + 1), default=1), minute=minute
+    )
+    return 0 if counted or not token.exists() else 60 - second

@@ -4,6 +4,7 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.generic import RedirectView
 
 from portal.api import errors, views
+from portal.api.auth import rate_limited
 from portal.api.idempotency import once
 from portal.api.root import api
 
@@ -11,7 +12,9 @@ _calls = api.urls
 for _call in _calls[0]:
     assert isinstance(_call, URLPattern)
     # A token opens these, and a session does not.
-    _call.callback = login_not_required(errors.naming_wrong_methods(once(_call.callback)))
+    _call.callback = login_not_required(
+        errors.naming_wrong_methods(rate_limited(once(_call.callback)))
+    )
 _pages = [
     path("", views.TokensView.as_view(), name="list"),
     path("<int:pk>/revoke/", views.RevokeView.as_view(), name="revoke"),
