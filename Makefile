@@ -17,7 +17,7 @@ test: install
 test-slow: install
 	$(BIN)/python -m pytest $(PARALLEL) --dist worksteal -m slow $(ARGS)
 
-# Needs PostgreSQL's and Redis's programs, but no running server.
+# Needs the programs of PostgreSQL, Redis, nginx and OpenSSL, but no running server.
 test-production: install
 	$(BIN)/python -m pytest -m production $(ARGS)
 

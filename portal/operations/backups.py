@@ -1,17 +1,19 @@
 """The whole installation as one file. Everything is in the database, uploaded files too."""
 
 import os
+import re
 import shutil
 import sqlite3
 import subprocess
 from contextlib import closing
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import NamedTemporaryFile, TemporaryDirectory
 
 from django.core.management.base import CommandError
 from django.db import connection
 
 _FIRST_BYTES = {"sqlite": b"SQLite format 3", "postgresql": b"PGDMP"}
+_PRIVILEGE = re.compile(r"\d+; \d+ \d+ (DEFAULT )?ACL ")
 
 
 def back_up(path: Path) -> None:
@@ -31,7 +33,8 @@ def back_up(path: Path) -> None:
         draft.replace(path)
 
 
-def restore(path: Path) -> None:
+def restore(path: Path) -> str:
+    """Returns PostgreSQL's word on privileges that it could not grant again, if any."""
     with path.open("rb") as file:
         if not file.read(20).startswith(_FIRST_BYTES[connection.vendor]):
             raise CommandError(f"{path} is not a backup of a {connection.display_name} database.")
@@ -39,9 +42,22 @@ def restore(path: Path) -> None:
         raise CommandError("The database is not empty. Restore into a new one, before any migrate.")
     if connection.vendor == "sqlite":
         _restore_sqlite(path)
-    else:
-        whole = ["--single-transaction", "--no-owner", "--no-privileges"]
-        _run("pg_restore", *whole, str(path.resolve()))
+        return ""
+    backup = str(path.resolve())
+    _run("pg_restore", "--single-transaction", "--no-owner", "--no-privileges", backup)
+    return _restore_privileges(backup)
+
+
+def _restore_privileges(backup: str) -> str:
+    """Apart from the data, which must come back also on a server that lacks the roles."""
+    entries = _run("pg_restore", "--list", backup).splitlines()
+    with NamedTemporaryFile("w") as chosen:
+        print(*filter(_PRIVILEGE.match, entries), sep="\n", file=chosen, flush=True)
+        try:
+            _run("pg_restore", "--no-owner", f"--use-list={chosen.name}", backup)
+        except CommandError as error:
+            return next((line for line in str(error).splitlines() if "ERROR" in line), str(error))
+    return ""
 
 
 def _restore_sqlite(path: Path) -> None:
@@ -54,7 +70,7 @@ def _restore_sqlite(path: Path) -> None:
         raise CommandError(f"{path} is damaged: {error}") from None
 
 
-def _run(program: str, *arguments: str) -> None:
+def _run(program: str, *arguments: str) -> str:
     if not shutil.which(program):
         raise CommandError(f"{program} is not installed. It comes with PostgreSQL's client.")
     # As for `dbshell`: the password goes in the environment, not on the command line.
@@ -69,3 +85,4 @@ def _run(program: str, *arguments: str) -> None:
     )
     if done.returncode:
         raise CommandError(done.stderr.strip())
+    return done.stdout

@@ -18,7 +18,8 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
         try:
-            backups.restore(file)
+            if fault := backups.restore(file):
+                self.stderr.write(f"Not every privilege was granted again. {fault}")
         except DatabaseError as error:
             raise CommandError(f"The database does not answer: {error}") from None
         except OSError as error:
