@@ -9,6 +9,8 @@ from portal.companies.models import Role, User
 from portal.notices.services import analysts, notify
 from portal.text import Text
 
+NEW = Text("it is new")
+
 
 def tell_analysts(user: User, change: Text, actor: User | None, before: User | None = None) -> None:
     """`before` is the account as it was. Its address gets the e-mail."""
@@ -21,5 +23,6 @@ def tell_analysts(user: User, change: Text, actor: User | None, before: User | N
         username=before.username,
         change=change,
     )
-    notify([user], summary, reverse("home"), address=before.email)
+    if change is not NEW:  # Its owner gets the invitation.
+        notify([user], summary, reverse("home"), address=before.email)
     notify(analysts().exclude(pk=user.pk), summary, reverse("audit"))

@@ -20,7 +20,7 @@ from django_otp.plugins.otp_static.admin import StaticDevice
 from django_otp.plugins.otp_totp.admin import TOTPDevice
 
 from portal.access import links, lockout, second_factor
-from portal.access.oversight import tell_analysts
+from portal.access.oversight import NEW, tell_analysts
 from portal.api import tokens
 from portal.companies import audit
 from portal.companies.models import Company, Membership, User
@@ -195,7 +195,7 @@ class UserAdmin(AuditedAdmin[User], auth_admin.UserAdmin):  # type: ignore[type-
         if not obj.is_active:
             tokens.revoke_all(obj, administrator)
         if before is None:
-            tell_analysts(obj, Text("it is new"), administrator)
+            tell_analysts(obj, NEW, administrator)
         else:
             for name in filter(_WATCHED.__contains__, form.changed_data):
                 tell_analysts(obj, _WATCHED[name], administrator, before)

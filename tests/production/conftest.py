@@ -6,7 +6,7 @@ import pytest
 from tests.support.production import Browser, Installation
 from tests.support.servers import Mailbox, Redis, postgres
 
-COMPANIES = 15
+COMPANIES = 18
 HURRIED = {"JOB_SWEEP_SECONDS": "0.5", "JOB_RESEND_SECONDS": "1", "JOB_DEAD_SECONDS": "4"}
 
 
@@ -19,7 +19,12 @@ def site(tmp_path_factory):
             stack.enter_context(each) for each in (postgres(directory), Redis(directory), Mailbox())
         )
         installation = Installation(
-            directory, database.create("perequa"), broker.url, EMAIL_URL=mailbox.url, **HURRIED
+            directory,
+            database.create("perequa"),
+            broker.url,
+            EMAIL_URL=mailbox.url,
+            METRICS_TOKEN="for-prometheus",
+            **HURRIED,
         )
         assert installation.run("migrate").returncode == 0
         seed = installation.call("tests.support.seeding:companies_with_drafts", COMPANIES)

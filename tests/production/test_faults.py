@@ -5,7 +5,7 @@ import signal
 import sqlite3
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing
 
 import psycopg
 import pytest
@@ -13,7 +13,7 @@ import pytest
 from tests.production.filing import BALANCES, Filing
 from tests.support import offers
 from tests.support.installation import free_port, wait_until
-from tests.support.production import Installation
+from tests.support.production import Installation, held_up
 from tests.support.programs import ROOT
 from tests.support.servers import Process
 
@@ -28,17 +28,6 @@ def filing(site):
 def together(*actions):
     with ThreadPoolExecutor(len(actions)) as pool:
         return list(pool.map(lambda action: action(), actions))
-
-
-@contextmanager
-def held_up(installation, table, row):
-    """Writers of this row wait. Yields a function that waits until so many of them do."""
-    waiting = "SELECT count(*) FROM pg_stat_activity WHERE wait_event_type = 'Lock'"
-    with closing(psycopg.connect(installation.database_url)) as database:
-        database.execute(f"SELECT 1 FROM {table} WHERE id = %s FOR NO KEY UPDATE", [row])
-        yield lambda count=1: wait_until(
-            lambda: installation.value(waiting) >= count, "a writer", 60
-        )
 
 
 def collide(installation, row, *actions):

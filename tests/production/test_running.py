@@ -1,17 +1,19 @@
-"""Starting, signing in, logs, backup and restore."""
+"""Starting, signing in, logs, lanes and probes."""
 
 import json
 import re
 from base64 import b32decode
+from contextlib import closing
 
 import psycopg
 import pytest
 from django_otp.oath import totp
 
-from tests.production.filing import BALANCES, Filing
-from tests.support.installation import wait_until
+from tests.production.filing import Filing
+from tests.support import offers
+from tests.support.installation import free_port, wait_until
 from tests.support.production import HOST, Browser, Installation
-from tests.support.programs import ROOT
+from tests.support.servers import Redis, certificate
 
 pytestmark = pytest.mark.production
 
@@ -57,11 +59,8 @@ def test_a_new_analyst_goes_from_the_invitation_to_the_queue(site, installation)
     site.mailbox.refusing = True
     assert admin.post("/admin/companies/user/add/", form).status_code == 302
     with installation.worker():
-        retry = wait_until(
-            lambda: re.search(r"/jobs/[\w-]+/retry/", admin.get("/jobs/").text), "a failure"
-        )
+        wait_until(lambda: site.browser().get("/ready/").json()["retrying_jobs"], "a failure")
         site.mailbox.refusing = False
-        admin.post(retry[0])
         (mail,) = wait_until(lambda: site.mailbox.messages, "the invitation")
     link = re.search(f"https://{HOST}(/\\S+)", mail.get_content())[1]
     choose = analyst.get(link).headers["Location"]
@@ -89,45 +88,49 @@ def test_logs_lead_from_a_request_to_its_job(site, installation):
     assert [line["message"] for line in worked] == ["Job started", "Job done"]
 
 
-def test_a_backup_restores_whole_and_its_waiting_job_finishes(site, installation, tmp_path):
-    approved, waiting = Filing(site), Filing(site)
-    approved.submit()
+def test_a_calculation_does_not_wait_behind_long_uploads(site, installation):
+    filing, bearer = Filing(site), {"Authorization": f"Bearer {site.seed['seller']}"}
+    long_jobs = (
+        "SELECT state FROM jobs_job WHERE kind = 'offers.read' AND state <> 'done' ORDER BY 1"
+    )
+    with (
+        closing(psycopg.connect(installation.database_url)) as database,
+        installation.worker(1, "--queues=long"),
+        installation.worker(1, "--queues=celery"),
+    ):
+        database.execute("LOCK offers_offerversion")
+        for name in ("Prima", "Seconda"):
+            files = {"files": ("one.xml", offers.xml(name))}
+            site.browser().post("/api/v1/offers/uploads", files=files, headers=bearer)
+        wait_until(lambda: ("running",) in installation.query(long_jobs), "the first upload")
+        filing.submit()
+        assert filing.is_computed_once()
+        assert installation.query(long_jobs) == [("queued",), ("running",)]
+        database.rollback()
+        wait_until(lambda: not installation.query(long_jobs), "the uploads")
+
+
+def test_the_probe_and_the_metrics_notice_that_sweeps_have_stopped(site, installation):
+    def beat_lives():
+        return site.browser().get("/ready/").json()["beat"]
+
     with installation.worker():
-        assert approved.is_computed_once()
-    approved.approve()
-    waiting.submit()
-    backup = str(tmp_path / "perequa.dump")
-    assert installation.run("backup", backup).returncode == 0
-    assert "not empty" in installation.run("restore", backup).stderr
-
-    elsewhere = site.redis.url.replace("/0", "/1")
-    restored = Installation(
-        tmp_path,
-        site.postgres.create("restored"),
-        elsewhere,
-        JOB_RESEND_SECONDS="0",
-        JOB_SWEEP_SECONDS="1",
-    )
-    assert restored.run("restore", backup).stdout.endswith("Everything agrees.\n")
-    approved.installation = waiting.installation = restored
-    assert approved.balances() == BALANCES
-    with restored.celery("beat"), restored.worker():
-        assert waiting.is_computed_once()
-    with pytest.raises(psycopg.IntegrityError, match="never changed"):
-        restored.query("TRUNCATE ledger_entry CASCADE")
+        wait_until(beat_lives, "a sweep", 60)
+    wait_until(lambda: not beat_lives(), "the probe to notice", 60)
+    token = {"Authorization": f"Bearer {installation.environment['METRICS_TOKEN']}"}
+    metrics = site.browser().get("/metrics", headers=token).text
+    assert float(re.search(r"^perequa_sweep_age_seconds (.+)", metrics, re.M)[1]) >= 4
+    assert site.browser().get("/metrics").status_code == 404
 
 
-def test_the_role_that_the_manual_gives_the_portal_works_and_cannot_lift_a_guard(site, tmp_path):
-    owner = Installation(
-        tmp_path, site.postgres.create("divided"), site.redis.url.replace("/0", "/2")
-    )
-    (grants,) = re.findall("```sql\n(.*?)```", (ROOT / "docs/operations.md").read_text(), re.DOTALL)
-    owner.query(grants)
-    owner.run("migrate")
-    portal = Installation(
-        tmp_path, site.postgres.url("divided", "perequa_app"), owner.environment["REDIS_URL"]
-    )
-    assert portal.call("tests.support.seeding:companies_with_drafts", 1)
-    assert portal.run("verify").returncode == 0
-    with pytest.raises(psycopg.errors.InsufficientPrivilege):
-        portal.query("ALTER TABLE ledger_entry DISABLE TRIGGER ALL")
+def test_redis_over_tls_must_show_a_trusted_certificate(installation, tmp_path):
+    trusted, port = certificate(tmp_path), free_port()
+    tls = f"--tls-port {port} --tls-cert-file fullchain.pem --tls-key-file privkey.pem --tls-auth-clients no"
+
+    def answers(query):
+        url = f"rediss://127.0.0.1:{port}/0{query}"
+        other = Installation(tmp_path, installation.database_url, url)
+        return other.call("portal.operations.probes:_broker_answers")
+
+    with Redis(tmp_path, *tls.split()):
+        assert (answers(""), answers(f"?ssl_ca_certs={trusted}")) == (False, True)

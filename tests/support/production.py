@@ -6,12 +6,12 @@ import secrets
 import subprocess
 import sys
 import tempfile
-from contextlib import suppress
+from contextlib import closing, contextmanager, suppress
 
 import psycopg
 import requests
 
-from tests.support.installation import free_port
+from tests.support.installation import free_port, wait_until
 from tests.support.programs import ROOT
 from tests.support.servers import Process
 
@@ -43,6 +43,7 @@ class Installation:
             "SITE_URL": f"https://{HOST}",
             "DATABASE_URL": database_url,
             "REDIS_URL": redis_url,
+            "PROXY_COUNT": "1",
             **variables,
         }
 
@@ -76,9 +77,11 @@ class Installation:
         command = [sys.executable, "-m", "celery", "-A", "portal", "--quiet", *arguments]
         return Process(command, self.directory / f"{arguments[0]}.log", **self.apart())
 
-    def worker(self, concurrency=1):
+    def worker(self, concurrency=1, *options):
         name = f"--hostname={secrets.token_hex(4)}"
-        return self.celery("worker", f"--concurrency={concurrency}", name, "--without-mingle")
+        return self.celery(
+            "worker", f"--concurrency={concurrency}", name, "--without-mingle", *options
+        )
 
     def query(self, statement, *values):
         with psycopg.connect(self.database_url) as database:
@@ -92,7 +95,8 @@ class Installation:
 class Browser:
     """It keeps secure cookies over loopback's plain HTTP, as it would through the proxy."""
 
-    def __init__(self, url, cookies=None, headers=HEADERS):
+    def __init__(self, url, cookies=None, headers=HEADERS, **options):
+        self.options = options
         self.url, self.cookies, self.headers = url, dict(cookies or {}), headers
 
     def request(self, method, path, headers=(), **options):
@@ -107,6 +111,7 @@ class Browser:
             headers=own | self.headers | dict(headers),
             allow_redirects=False,
             timeout=60,
+            **self.options,
             **options,
         )
         for cookie in response.raw.headers.getlist("Set-Cookie"):
@@ -119,3 +124,14 @@ class Browser:
 
     def post(self, path, data=None, **options):
         return self.request("POST", path, data=data, **options)
+
+
+@contextmanager
+def held_up(installation, table, row):
+    """Writers of this row wait. Yields a function that waits until so many of them do."""
+    waiting = "SELECT count(*) FROM pg_stat_activity WHERE wait_event_type = 'Lock'"
+    with closing(psycopg.connect(installation.database_url)) as database:
+        database.execute(f"SELECT 1 FROM {table} WHERE id = %s FOR NO KEY UPDATE", [row])
+        yield lambda count=1: wait_until(
+            lambda: installation.value(waiting) >= count, "a writer", 60
+        )

@@ -6,8 +6,12 @@ from equalization.declarations import selectors
 from offers import uploading
 from portal.access import second_factor
 from portal.api import tokens
+from portal.chain.heads import seal
+from portal.companies import audit
+from portal.companies.models import User
 from portal.jobs.services import _send
 from portal.tables import services as tables
+from portal.text import Text
 from tests.support import offers
 from tests.support.world import World
 
@@ -69,3 +73,9 @@ def waiting_uploads(count, size):
             [("many.xml", offers.as_file(content))], world.seller_company, world.seller
         )
     return count
+
+
+def note(words):
+    """Writes to the audit log. Returns the head of the chain after that."""
+    audit.record(None, "test.noted", User.objects.first(), Text(words), company=None)
+    return str(seal())

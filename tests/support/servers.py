@@ -1,8 +1,9 @@
-"""PostgreSQL, Redis and a mail server of a test's own, which it may stop and break."""
+"""PostgreSQL, Redis, nginx and a mail server of a test's own, which it may stop and break."""
 
 import os
 import shutil
 import signal
+import socket
 import subprocess
 import tempfile
 from contextlib import contextmanager, suppress
@@ -14,7 +15,9 @@ import redis
 from aiosmtpd.controller import Controller
 
 from tests.support.installation import free_port, wait_until
-from tests.support.programs import require
+from tests.support.programs import ROOT, require
+
+DEPLOYMENT = ROOT / "portal/operations/deployment"
 
 
 class Process:
@@ -51,25 +54,63 @@ class Process:
         self.kill()
 
 
+def certificate(directory):
+    """Self-signed, for loopback. Returns its file, with the key beside it."""
+    command = "req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=test -keyout privkey.pem -out fullchain.pem"
+    subprocess.run(
+        [require("openssl"), *command.split(), "-addext", "subjectAltName=IP:127.0.0.1"],
+        cwd=directory,
+        check=True,
+        capture_output=True,
+    )
+    return directory / "fullchain.pem"
+
+
 class Redis(Process):
-    def __init__(self, directory):
+    def __init__(self, directory, *options):
         port = free_port()
         self.url = f"redis://127.0.0.1:{port}/0"
         self.client = redis.Redis(host="127.0.0.1", port=port, retry=None)
-        command = [
-            require("redis-server"),
-            "--bind",
-            "127.0.0.1",
-            "--port",
-            str(port),
-            "--save",
-            "",
-        ]
+        address = ["--bind", "127.0.0.1", "--port", str(port)]
+        command = [require("redis-server"), *address, "--save", "", *options]
         super().__init__(command, directory / "redis.log", cwd=directory)
 
     def is_ready(self):
         with suppress(redis.ConnectionError):
             return self.client.ping()
+
+
+class Nginx(Process):
+    """The shipped file, with nothing changed but its ports, its log and its patience."""
+
+    def __init__(self, directory, domain, upstream, seconds):
+        self.plain_port, self.port = free_port(), free_port()
+        self.url = f"https://127.0.0.1:{self.port}"
+        self.certificate, self.access_log = certificate(directory), directory / "access.log"
+        site = (DEPLOYMENT / "nginx.conf").read_text()
+        for old, new in {
+            "${DOMAIN}": domain,
+            "${UPSTREAM}": upstream,
+            "${CERTIFICATES}": directory,
+            "listen 80": f"listen 127.0.0.1:{self.plain_port}",
+            "listen 443": f"listen 127.0.0.1:{self.port}",
+            "/var/log/nginx/access.log": self.access_log,
+            "proxy_read_timeout 60s": f"proxy_read_timeout {seconds}s",
+        }.items():
+            assert old in site
+            site = site.replace(old, str(new))
+        kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+        paths = "".join(f"{kind}_temp_path {kind};" for kind in kinds)
+        (directory / "nginx.conf").write_text(
+            f"daemon off; master_process off; pid pid; events {{}} http {{ {paths}\n{site} }}"
+        )
+        program = require("nginx", "/usr/sbin/nginx")
+        command = [program, "-p", directory, "-c", "nginx.conf", "-e", "stderr"]
+        super().__init__(command, directory / "nginx.log")
+
+    def is_ready(self):
+        with suppress(OSError), socket.create_connection(("127.0.0.1", self.port)):
+            return True
 
 
 def _postgres_program(name):
@@ -78,25 +119,27 @@ def _postgres_program(name):
 
 
 class Postgres(Process):
-    def __init__(self, home, log):
-        self.port = free_port()
+    """Its data are in `home`/data, which is made unless it is there."""
+
+    def __init__(self, home, log, **settings):
+        self.home, self.port = Path(home), free_port()
         # It refuses to run as root.
-        options = {"cwd": home, **({"user": "nobody"} if os.geteuid() == 0 else {})}
-        if "user" in options:
-            shutil.chown(home, options["user"])
-        initdb = [
-            _postgres_program("initdb"),
-            "--auth=trust",
-            "-U",
-            "owner",
-            "--no-sync",
-            "-E",
-            "UTF8",
-            "--locale=C",
-        ]
-        subprocess.run([*initdb, "data"], check=True, capture_output=True, **options)
-        address = ["-h", "127.0.0.1", "-p", str(self.port), "-k", ""]
-        super().__init__([_postgres_program("postgres"), "-D", "data", *address], log, **options)
+        self.options = {"cwd": home, **({"user": "nobody"} if os.geteuid() == 0 else {})}
+        if "user" in self.options:
+            shutil.chown(home, "nobody")
+        if not (self.home / "data").exists():
+            self.run(
+                "initdb",
+                *["--auth=trust", "-U", "owner", "--no-sync", "-E", "UTF8", "--locale=C", "data"],
+            )
+        command = [_postgres_program("postgres"), "-D", "data", "-h", "127.0.0.1", "-k", ""]
+        command += [f"--{name}={value}" for name, value in {"port": self.port, **settings}.items()]
+        super().__init__(command, log, **self.options)
+
+    def run(self, program, *arguments, **options):
+        command = [_postgres_program(program), *arguments]
+        done = subprocess.run(command, capture_output=True, text=True, **self.options, **options)
+        assert done.returncode == 0, done.stderr
 
     def url(self, database, role="owner"):
         return f"postgres://{role}@127.0.0.1:{self.port}/{database}"
@@ -118,10 +161,10 @@ class Postgres(Process):
 
 
 @contextmanager
-def postgres(directory):
+def postgres(directory, **settings):
     with (
         tempfile.TemporaryDirectory() as home,
-        Postgres(home, directory / "postgres.log") as server,
+        Postgres(home, directory / "postgres.log", **settings) as server,
     ):
         yield server
 
