@@ -24,7 +24,7 @@ from portal.jobs import attachments
 from portal.jobs.models import Job
 from portal.jobs.running import Run
 from portal.jobs.services import enqueue
-from portal.tables.parsing import Convention
+from portal.numbers.parsing import Convention
 from portal.text import Text
 
 READ = "offers.read"

@@ -3,7 +3,7 @@ from collections.abc import Iterator
 from offers.indicators.pricing import indicators
 from offers.indicators.report import figures_of
 from offers.models import OfferVersion, Result
-from portal.operations.verification import hash_differences, verifies
+from portal.verification import hash_differences, verifies
 
 
 @verifies("Offer", OfferVersion.objects.all())

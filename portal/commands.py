@@ -10,7 +10,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils import translation
 
 from portal.errors import BadInput, Refused
-from portal.tables.parsing import Convention
+from portal.numbers.parsing import Convention
 
 NUMBERS_OPTION: dict[str, Any] = {
     "choices": ["it", "en"],

@@ -11,11 +11,11 @@ from django.utils.translation import gettext as _
 from portal.companies.models import Company, User
 from portal.curves.reading import LARGEST_UPLOAD_MB, UNITS
 from portal.errors import Refused
-from portal.tables.definitions import Column
+from portal.numbers.columns import Column
+from portal.numbers.parsing import Convention
 from portal.tables.forms import DateField as DateField
 from portal.tables.forms import FilesField as FilesField
 from portal.tables.forms import NumberField
-from portal.tables.parsing import Convention
 from portal.text import Text
 from portal.units import Unit
 

@@ -97,7 +97,7 @@ MIDDLEWARE = [
     "portal.operations.probes.ProbeMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "portal.operations.logs.RequestLogMiddleware",
+    "portal.logs.RequestLogMiddleware",
     "csp.middleware.CSPMiddleware",
     "portal.once.middleware.OnceMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -107,7 +107,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
-    "portal.companies.signin.SignInRequiredMiddleware",
+    "portal.access.signin.SignInRequiredMiddleware",
     "portal.access.middleware.SessionRulesMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "axes.middleware.AxesMiddleware",
@@ -269,7 +269,7 @@ LOGGING = {
     "disable_existing_loggers": False,
     "formatters": {
         "plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"},
-        "json": {"()": "portal.operations.logs.Formatter"},
+        "json": {"()": "portal.logs.Formatter"},
     },
     "handlers": {
         "console": {

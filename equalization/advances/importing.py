@@ -14,9 +14,9 @@ from equalization.rules.advance_tables import EARLIER
 from equalization.tariffs import for_all
 from portal.companies.models import Company, User
 from portal.errors import Problem
+from portal.numbers.parsing import Convention
 from portal.tables.by_company import CompanyReadings
 from portal.tables.diff import Difference
-from portal.tables.parsing import Convention
 
 ADVANCE_DATA = for_all.Subject(ADVANCES, "advances-of-all", advance_data, AdvanceWorkspace)
 _SUBJECTS = {each.kind: each for each in (ADVANCE_DATA, for_all.REFERENCE_TARIFFS)}

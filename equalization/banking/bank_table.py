@@ -33,8 +33,8 @@ from portal.files.delimited import TOO_MANY_FIELDS
 from portal.files.layouts import Choices, Sureness
 from portal.files.sheets import UNCALCULATED, Field, Sheet, is_blank, open_sheets
 from portal.files.spreadsheet_errors import NO_RESULT
-from portal.tables.conventions import NUMBERS, Numbers, offer_numbers, stated_in
-from portal.tables.parsing import Ambiguous, Convention, parse_number
+from portal.numbers.conventions import NUMBERS, Numbers, offer_numbers, stated_in
+from portal.numbers.parsing import Ambiguous, Convention, parse_number
 from portal.text import Text
 
 _SIGNS = {

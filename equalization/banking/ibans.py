@@ -4,7 +4,7 @@ from stdnum import iban
 from stdnum.exceptions import ValidationError
 
 from portal.errors import Refused, excerpt
-from portal.tables.parsing import tidy
+from portal.numbers.parsing import tidy
 from portal.text import Text
 
 # Elsewhere in SEPA a transfer also needs both parties' addresses.

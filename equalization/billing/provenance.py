@@ -19,10 +19,10 @@ from portal.errors import Problem
 from portal.exact import round_half_away
 from portal.files.layouts import Choices
 from portal.formulas.explanation import Breakdown, Origin
+from portal.numbers.parsing import Convention
 from portal.tables.definitions import Cell
 from portal.tables.diff import Difference
 from portal.tables.models import Upload
-from portal.tables.parsing import Convention
 from portal.tables.reading import Reading
 from portal.tables.workspace import Provenance, Workspace
 from portal.text import Text

@@ -18,8 +18,8 @@ from portal.jobs import attachments
 from portal.jobs.lanes import LONG
 from portal.jobs.running import Run, Superseded, handles
 from portal.layouts.curves import ByHeading
-from portal.tables.conventions import with_numbers
-from portal.tables.parsing import Convention
+from portal.numbers.conventions import with_numbers
+from portal.numbers.parsing import Convention
 from portal.text import Text
 
 SCRATCH_PREFIX = "perequa-job-rows-"

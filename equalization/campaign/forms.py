@@ -16,8 +16,9 @@ from equalization.tariffs.selectors import tariffs_in_force
 from portal.companies.models import Company
 from portal.errors import Refused
 from portal.forms import DateField
+from portal.numbers.columns import parse_cell
+from portal.numbers.parsing import Convention, parse_number
 from portal.tables.forms import LONGEST_NOTE
-from portal.tables.parsing import Convention, parse_cell, parse_number
 from portal.text import Text
 
 

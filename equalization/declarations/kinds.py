@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
 from functools import cache
-from typing import TYPE_CHECKING, ClassVar, Protocol
+from typing import ClassVar, Protocol
 
 from django.conf import settings
 from django.utils.module_loading import import_string
@@ -19,10 +19,8 @@ from portal.companies.models import Company
 from portal.tables.checks import Finding
 from portal.tables.definitions import Values
 from portal.tables.models import Dossier, Version
+from portal.tables.workspace import Workspace
 from portal.text import Text
-
-if TYPE_CHECKING:
-    from equalization.declarations.workspace import DeclarationWorkspace
 
 
 class Calculator(Protocol):
@@ -35,7 +33,7 @@ class Kind(ABC):
     key: ClassVar[str]
     title: ClassVar[Text]
     years: ClassVar[tuple[int, ...]]
-    workspace: ClassVar[type["DeclarationWorkspace"]]
+    workspace: ClassVar[type[Workspace]]
     # It only chooses the usual `approval`, which is what the portal asks.
     books_on_approval: ClassVar[bool] = True
     # Whether a later year's calculation draws on its results.

@@ -8,8 +8,8 @@ from equalization.grids.presentation import ABOUT_CORRECTIONS, SOURCE, Report
 from equalization.rules.grids.national import METHOD, NationalTable
 from equalization.rules.grids.outcome import Factor
 from equalization.rules.grids.standards import ELEMENTS
-from portal.formulas.workbook import CalculationBook, Facts
 from portal.spreadsheets import Content, Formula, Sheet, Style
+from portal.tables.calculation_book import CalculationBook, Facts
 from portal.text import Text
 
 _WIDTHS = (34, *[18] * 9)

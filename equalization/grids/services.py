@@ -17,7 +17,7 @@ from portal.errors import BadInput, Problem, Refused
 from portal.jobs import attachments
 from portal.jobs.running import Run
 from portal.jobs.services import enqueue
-from portal.tables.parsing import Convention
+from portal.numbers.parsing import Convention
 from portal.text import Text
 
 SOLVE = "grids.solve"

@@ -4,7 +4,7 @@ from math import isclose
 from equalization.grids.models import Result
 from equalization.rules.grids.reading import read_network
 from equalization.rules.grids.solving import solve
-from portal.operations.verification import hash_differences, verifies
+from portal.verification import hash_differences, verifies
 
 
 @verifies(

@@ -2,7 +2,7 @@ from collections.abc import Iterator
 
 from equalization.ledger.models import Entry, Order
 from equalization.ledger.selectors import totals
-from portal.operations.verification import hash_differences, verifies
+from portal.verification import hash_differences, verifies
 
 _BOOKED = Entry.objects.filter(kind__in=[Entry.Kind.BALANCE, Entry.Kind.CORRECTION])
 

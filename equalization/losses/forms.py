@@ -9,8 +9,8 @@ from equalization.losses.workspace import LossWorkspace
 from equalization.rules.losses.flows import FLOWS, GROUPS
 from portal.curves.reading import LARGEST_UPLOAD_MB as LARGEST_UPLOAD_MB
 from portal.forms import CurveFilesForm
+from portal.numbers.parsing import Convention
 from portal.tables.forms import NumberField
-from portal.tables.parsing import Convention
 
 
 def _flow_field(label: Any, keys: Collection[str]) -> forms.ChoiceField:

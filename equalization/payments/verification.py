@@ -1,7 +1,7 @@
 from collections.abc import Iterator
 
 from equalization.payments.models import Statement
-from portal.operations.verification import hash_differences, verifies
+from portal.verification import hash_differences, verifies
 
 
 @verifies("Bank statement", Statement.objects.defer("content"))

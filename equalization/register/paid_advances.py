@@ -16,11 +16,10 @@ from portal.companies.models import Company, User
 from portal.errors import BadInput, Problem, Refused, excerpt
 from portal.files.layouts import Layout
 from portal.files.vat_numbers import vat_number
-from portal.tables.conventions import Numbers, numbers_only, with_numbers
-from portal.tables.definitions import Column
+from portal.numbers.columns import Column, entry_value
+from portal.numbers.conventions import Numbers, numbers_only, with_numbers
+from portal.numbers.parsing import Convention
 from portal.tables.headed import VAT, Field, Record, read_records, records_template
-from portal.tables.parsing import Convention
-from portal.tables.reading import entry_value
 from portal.text import Text
 from portal.units import Unit
 

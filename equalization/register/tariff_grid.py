@@ -9,10 +9,10 @@ from django.utils.translation import get_language, override
 
 from equalization.tariffs.for_all import REFERENCE_TARIFFS
 from portal.companies.models import Company
+from portal.numbers.parsing import Convention, unambiguous
 from portal.tables.definitions import Cell
 from portal.tables.forms import NumberField
 from portal.tables.grid import shown
-from portal.tables.parsing import Convention, unambiguous
 from portal.text import Text
 
 _MOST_COLUMNS = 8

@@ -4,7 +4,8 @@ from dataclasses import replace
 from functools import cache
 
 from equalization.rules.declared_tables import DECLARATION_2020, DECLARATION_2024
-from portal.tables.definitions import Column, Schema, Section, Table
+from portal.numbers.columns import Column
+from portal.tables.definitions import Schema, Section, Table
 from portal.text import Text
 from portal.units import Unit
 

@@ -3,7 +3,8 @@
 from decimal import Decimal
 
 from portal.curves.bands import EASTER_MONDAY, USUAL_HOLIDAYS
-from portal.tables.definitions import Column, Values
+from portal.numbers.columns import Column
+from portal.tables.definitions import Values
 from portal.text import Text
 from portal.units import Unit
 

@@ -12,7 +12,8 @@ from equalization.rules.declared_tables import (
     VOLTAGE_LEVEL,
 )
 from portal.curves.bands import BANDS
-from portal.tables.definitions import Column, Row, Schema, Section, Table
+from portal.numbers.columns import Column
+from portal.tables.definitions import Row, Schema, Section, Table
 from portal.text import Text
 from portal.units import Unit
 

@@ -9,7 +9,7 @@ from equalization.rules.outcomes import Outcomes
 from equalization.rules.settlement import Settlement, settle
 from equalization.settlement.models import Result
 from portal.formulas.storage import Tree
-from portal.operations.verification import figure_differences, hash_differences, verifies
+from portal.verification import figure_differences, hash_differences, verifies
 
 
 def replay(case: Case) -> Outcomes[Any]:

@@ -11,9 +11,9 @@ from equalization.rules.case import INVENTED_TARIFFS, Case
 from equalization.rules.outcomes import Outcomes, direction
 from equalization.rules.settlement import Balance, Settlement
 from portal.formulas.terms import Figure, walk
-from portal.formulas.workbook import CalculationBook, verdict
-from portal.formulas.workbook import Facts as Facts
 from portal.spreadsheets import EURO_FORMAT, Content, Formula, Style
+from portal.tables.calculation_book import CalculationBook, verdict
+from portal.tables.calculation_book import Facts as Facts
 from portal.tables.stamp import Stamp
 from portal.text import Text
 

@@ -16,6 +16,7 @@ from equalization.tariffs.selectors import FINAL_TARIFF
 from equalization.tariffs.workspace import TariffWorkspace
 from portal.companies.models import Company, User
 from portal.errors import Problem, Refused
+from portal.numbers.parsing import Convention
 from portal.tables import publishing
 from portal.tables import services as tables
 from portal.tables.by_company import CompanyReadings, read_by_company, template_by_company
@@ -23,7 +24,6 @@ from portal.tables.checks import Finding
 from portal.tables.definitions import Cell, Schema, Values
 from portal.tables.diff import Difference, differences
 from portal.tables.models import Publication, Version
-from portal.tables.parsing import Convention
 from portal.tables.stamp import Stamp
 from portal.text import Text
 

@@ -20,8 +20,8 @@ from equalization.wheeling.titles import INVENTED, hours_title
 from portal import pdf
 from portal.chain.heads import head_fact
 from portal.curves.bands import hour_start
-from portal.formulas.workbook import CalculationBook, Facts, verdict
 from portal.spreadsheets import EURO_FORMAT, Content, Formula, Sheet, Style
+from portal.tables.calculation_book import CalculationBook, Facts, verdict
 from portal.text import Text
 from portal.units import euro, unsigned_euro
 

@@ -15,11 +15,11 @@ from equalization.wheeling.models import Commitment, Contract, Point
 from portal.companies.models import User
 from portal.errors import BadInput, Problem, Refused, excerpt
 from portal.files.columns import words_of
+from portal.numbers.columns import entry_value
+from portal.numbers.conventions import Numbers
+from portal.numbers.parsing import Convention
 from portal.spreadsheets import Content
-from portal.tables.conventions import Numbers
 from portal.tables.headed import Field, Record, read_records, records_template
-from portal.tables.parsing import Convention
-from portal.tables.reading import entry_value
 from portal.text import Text
 
 MOST_ROWS = 3000

@@ -2,7 +2,7 @@ from collections.abc import Iterator
 
 from equalization.rules.wheeling.replay import compute, read_case
 from equalization.wheeling.models import Document
-from portal.operations.verification import figure_differences, hash_differences, verifies
+from portal.verification import figure_differences, hash_differences, verifies
 
 
 @verifies("Wheeling document", Document.objects.select_related("contract"))

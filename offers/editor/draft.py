@@ -21,7 +21,7 @@ from offers.sii.checks import Verdict
 from offers.sii.lists import OTHER, label_of
 from offers.sii.offer_code import SELLER, new_code
 from offers.sii.rule import Objection
-from portal.tables.parsing import Convention
+from portal.numbers.parsing import Convention
 
 MOST_ROWS = 60
 # Each list's form, and its most lines. Together they stay within the fields that a request may have.

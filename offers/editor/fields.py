@@ -12,7 +12,7 @@ from offers.indicators.offer import Period
 from offers.readers import fields as readers
 from offers.readers.nodes import LONGEST_TEXT
 from portal.errors import Refused
-from portal.tables.parsing import Convention, parse_number
+from portal.numbers.parsing import Convention, parse_number
 
 _NONE = [("", "—")]
 PERIOD_HELP = _(

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from portal.tables.definitions import Column, Schema, Section, Table
+from portal.numbers.columns import Column
+from portal.tables.definitions import Schema, Section, Table
 from portal.text import Text
 from portal.units import Unit
 

@@ -15,11 +15,11 @@ from portal.errors import BadInput
 from portal.files.formats import is_workbook
 from portal.files.layouts import Choices
 from portal.jobs.services import enqueue
+from portal.numbers.conventions import numbers_only, stated_in, with_numbers
+from portal.numbers.parsing import Convention
 from portal.tables.checks import Finding, warning
-from portal.tables.conventions import numbers_only, stated_in, with_numbers
 from portal.tables.definitions import Schema, Values
 from portal.tables.models import Version
-from portal.tables.parsing import Convention
 from portal.tables.publishing import PublishedWorkspace
 from portal.tables.reading import Reading
 from portal.tables.services import dossier_for

@@ -13,8 +13,8 @@ from portal.errors import Problem, Refused, excerpt
 from portal.exact import exact_text
 from portal.files.dates import parse_date
 from portal.files.spreadsheet_errors import failed_formula
-from portal.tables.conventions import Numbers
-from portal.tables.parsing import Convention, is_ambiguous, readings
+from portal.numbers.conventions import Numbers
+from portal.numbers.parsing import Convention, is_ambiguous, readings
 from portal.text import Text
 
 LONGEST_CODE = 64

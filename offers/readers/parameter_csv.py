@@ -12,8 +12,8 @@ from portal.files.decoding import decode
 from portal.files.delimited import TOO_MANY_FIELDS, open_delimited
 from portal.files.formats import is_zip, refuse_oversize, refuse_unreadable
 from portal.files.spreadsheet_errors import failed_formula
-from portal.tables.conventions import Numbers
-from portal.tables.parsing import conventions_in
+from portal.numbers.conventions import Numbers
+from portal.numbers.parsing import conventions_in
 from portal.text import Text
 
 LARGEST_FILE_MB = 1

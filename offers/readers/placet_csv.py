@@ -16,8 +16,8 @@ from portal.errors import BadInput, Problem, Refused, excerpt
 from portal.files.delimited import TOO_MANY_FIELDS, Delimited, open_delimited
 from portal.files.lines import Line
 from portal.files.vat_numbers import vat_number
-from portal.tables.conventions import Numbers
-from portal.tables.parsing import Convention
+from portal.numbers.conventions import Numbers
+from portal.numbers.parsing import Convention
 from portal.text import Text
 
 Choice = TypeVar("Choice")

@@ -1,1 +1,1 @@
-"""Who gets in: invitations, password resets, the lock-out, the second factor and idle time."""
+"""Who gets in: the administrator's pages, signing in, invitations, password resets, the lock-out, the second factor and idle time."""

@@ -7,12 +7,14 @@ from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import views as auth_views
 from django.contrib.auth.decorators import login_not_required
+from django.contrib.messages.views import SuccessMessageMixin
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse_lazy
 from django.utils.decorators import method_decorator
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 from django.views.decorators.cache import never_cache
 from django.views.generic import FormView
 
@@ -119,3 +121,25 @@ class SecondFactorView(RoleView):
         context["picture"] = segno.make(device.config_url).svg_data_uri(scale=4, light="#fff")
         context["key"] = " ".join(wrap(b32encode(device.bin_key).decode(), 4))
         return render(self.request, "access/second_factor_off.html", context)
+
+
+class PasswordView(RoleView, SuccessMessageMixin[Any], auth_views.PasswordChangeView):
+    roles = tuple(Role)
+    template_name = "registration/password.html"
+    success_url = reverse_lazy("home")
+    success_message = gettext_lazy("Your password has been changed.")
+
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        """A wrong old password counts as a failed sign-in."""
+        if lockout.is_locked(request, self.user):
+            return HttpResponse()  # The lock-out's page takes its place.
+        form = self.get_form()
+        if form.has_error("old_password", "password_incorrect"):
+            lockout.count_failure(request, self.user)
+        return self.form_valid(form) if form.is_valid() else self.form_invalid(form)
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        audit.record(
+            self.user, "user.password", self.user, Text("Changed their password"), company=None
+        )
+        return super().form_valid(form)

@@ -18,19 +18,8 @@ def record(
     reason: str = "",
 ) -> None:
     """Call it within the transaction that makes the change. No actor means the portal itself."""
-    AuditEvent.objects.create(
-        actor=actor,
-        action=action,
-        subject=_name(subject),
-        stored_summary=summary.to_json(),
-        company=company,
-        reason=reason,
-    )
+    AuditEvent.about(subject, action, summary, actor=actor, company=company, reason=reason).save()
 
 
 def history(subject: Model) -> QuerySet[AuditEvent]:
-    return AuditEvent.objects.filter(subject=_name(subject)).select_related("actor")
-
-
-def _name(subject: Model) -> str:
-    return f"{subject._meta.label_lower}:{subject.pk}"
+    return AuditEvent.objects.filter(subject=AuditEvent.name_of(subject)).select_related("actor")

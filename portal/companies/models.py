@@ -5,7 +5,7 @@ from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
-from django.db import models
+from django.db import models, transaction
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -132,11 +132,10 @@ class UserManager(BaseUserManager["User"]):
         user.save()
         return user
 
+    @transaction.atomic
     def create_superuser(self, username: str, password: str | None = None, **fields: Any) -> "User":
-        from portal.companies import audit
-
         user = self.create_user(username, password, role=Role.ADMINISTRATOR, **fields)
-        audit.record(None, "user.added", user, Text("Added {what}", what=username), company=None)
+        AuditEvent.about(user, "user.added", Text("Added {what}", what=username)).save()
         return user
 
     def of_the_demonstration(self) -> models.QuerySet["User"]:
@@ -265,6 +264,16 @@ class AuditEvent(models.Model):
 
     def __str__(self) -> str:
         return str(self.summary)
+
+    @classmethod
+    def about(cls, subject: models.Model, action: str, summary: Text, **fields: Any) -> Self:
+        return cls(
+            subject=cls.name_of(subject), action=action, stored_summary=summary.to_json(), **fields
+        )
+
+    @staticmethod
+    def name_of(subject: models.Model) -> str:
+        return f"{subject._meta.label_lower}:{subject.pk}"
 
     @property
     def summary(self) -> Text:

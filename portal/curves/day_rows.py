@@ -17,8 +17,8 @@ from portal.errors import BadInput, Problem
 from portal.files.columns import Heading, Table, words_of
 from portal.files.layouts import Choices, Layout, Sureness
 from portal.files.sheets import Field, Sheet, WideRows
-from portal.tables.conventions import offer_numbers, stated_in
-from portal.tables.parsing import Convention
+from portal.numbers.conventions import offer_numbers, stated_in
+from portal.numbers.parsing import Convention
 from portal.text import Text
 
 _NUMBERED = re.compile(

@@ -9,7 +9,7 @@ from portal.curves.bands import BandCalendar, hour_number, hours_in
 from portal.curves.reading import UNITS, CurveFile, open_curves
 from portal.curves.sorting import NO_SUCH_TIME, Row, Sorted, is_nothing, unpacked
 from portal.errors import Problem
-from portal.tables.parsing import Convention
+from portal.numbers.parsing import Convention
 from portal.text import Text
 
 # The hour of the day that the clocks skip in spring, and show twice in autumn.

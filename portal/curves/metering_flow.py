@@ -13,7 +13,7 @@ from portal.curves.sorting import Row, Sorted, place
 from portal.errors import BadInput, Problem, excerpt
 from portal.files.layouts import Described, Layout, Sureness
 from portal.files.xml import parse_xml
-from portal.tables.parsing import Convention, readings
+from portal.numbers.parsing import Convention, readings
 from portal.text import Text
 
 _FLOWS = ("PDO", "PDO2G", "RFO", "RFO2G")

@@ -18,8 +18,8 @@ from portal.errors import BadInput, Problem
 from portal.files.formats import is_xml, refuse_oversize
 from portal.files.layouts import Choices, Layout, Unread
 from portal.files.sheets import Sheet, open_sheets
-from portal.tables.conventions import NUMBERS, stated_in, with_numbers
-from portal.tables.parsing import Convention
+from portal.numbers.conventions import NUMBERS, stated_in, with_numbers
+from portal.numbers.parsing import Convention
 from portal.text import Text
 
 LARGEST_CURVE_MB, LARGEST_UPLOAD_MB = 20, 200

@@ -10,8 +10,8 @@ from portal.curves.sorting import Reading, Row, Sorted
 from portal.curves.summing import each_value, numbers_of
 from portal.errors import Problem
 from portal.files.layouts import Layout, Sureness
-from portal.tables.conventions import stated_in
-from portal.tables.parsing import Convention, readings
+from portal.numbers.conventions import stated_in
+from portal.numbers.parsing import Convention, readings
 from portal.text import Text
 
 # A meter may be replaced now and then, but a load falls far more often than this.

@@ -8,8 +8,8 @@ from decimal import Decimal
 
 from portal.errors import Problem
 from portal.files.sheets import is_blank as is_blank
-from portal.tables.conventions import Numbers
-from portal.tables.parsing import Convention
+from portal.numbers.conventions import Numbers
+from portal.numbers.parsing import Convention
 from portal.text import Text
 
 # A field of a CSV file, or a numeric cell of a workbook.

@@ -15,10 +15,9 @@ from portal.errors import Problem, Refused
 from portal.exact import exact_text, round_half_away
 from portal.files.lines import Entry, Uncalculated
 from portal.files.sheets import UNCALCULATED
-from portal.tables.conventions import Numbers
-from portal.tables.definitions import Column
-from portal.tables.parsing import Convention
-from portal.tables.reading import entry_value
+from portal.numbers.columns import Column, entry_value
+from portal.numbers.conventions import Numbers
+from portal.numbers.parsing import Convention
 from portal.text import Text
 from portal.units import Unit
 

@@ -33,8 +33,8 @@ from portal.files.delimited import TOO_MANY_FIELDS
 from portal.files.layouts import Choices, Layout, Sureness
 from portal.files.sheets import UNCALCULATED, Sheet
 from portal.files.spreadsheet_errors import NO_RESULT, failed_formula
-from portal.tables.conventions import offer_numbers, stated_in
-from portal.tables.parsing import Convention
+from portal.numbers.conventions import offer_numbers, stated_in
+from portal.numbers.parsing import Convention
 from portal.text import Text
 
 ROLES = (timing.DATE, TIME, timing.OFFSET, VALUE, POD, QUANTITY)

@@ -15,7 +15,7 @@ from django.utils import timezone
 from portal.errors import Refused
 from portal.jobs.lanes import SHORT, Lane
 from portal.jobs.models import Job
-from portal.operations.logs import labelled
+from portal.logs import labelled
 from portal.text import Text
 
 logger = logging.getLogger(__name__)

@@ -3,7 +3,7 @@ from collections.abc import Iterator
 
 from portal.jobs.attachments import opened
 from portal.jobs.models import Attachment
-from portal.operations.verification import verifies
+from portal.verification import verifies
 
 
 @verifies("Uploaded file", Attachment.objects.filter(job__keeps_files=True))

@@ -23,7 +23,7 @@ from portal.jobs.models import Attachment, Job
 from portal.jobs.services import FILES_DELETED, enqueue
 from portal.layouts.forms import LayoutForm
 from portal.layouts.models import remember
-from portal.tables.parsing import Convention
+from portal.numbers.parsing import Convention
 from portal.text import Text
 
 ByHeading = Mapping[str, Answers]

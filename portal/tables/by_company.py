@@ -17,11 +17,11 @@ from portal.files.layouts import Layout
 from portal.files.lines import Line
 from portal.files.spreadsheet_errors import failed_formula
 from portal.files.vat_numbers import vat_number
+from portal.numbers.conventions import numbers_only, with_numbers
+from portal.numbers.parsing import Convention, readings
 from portal.spreadsheets import Book, Style, number_format
-from portal.tables.conventions import numbers_only, with_numbers
 from portal.tables.definitions import Schema, Values
 from portal.tables.locating import ADDRESS_WORDS, VALUE_WORDS, Spot
-from portal.tables.parsing import Convention, readings
 from portal.tables.reading import Reading, check_stamps, file_lines, numbers_in, read_spots
 from portal.tables.stamp import Stamp
 from portal.text import Text

@@ -6,64 +6,14 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 
-from portal.errors import Refused
-from portal.exact import Number, decimals_of, exact_text
+from portal.exact import Number
+from portal.numbers.columns import MOST_DECIMALS as MOST_DECIMALS
+from portal.numbers.columns import MOST_WHOLE_DIGITS as MOST_WHOLE_DIGITS
+from portal.numbers.columns import Column
 from portal.text import Text
-from portal.units import Unit
-
-MOST_WHOLE_DIGITS = 15
-MOST_DECIMALS = 20
 
 # By address. An address that is absent is blank, which is not the same as zero.
 Values = Mapping[str, Decimal]
-
-
-@dataclass(frozen=True, eq=False)
-class Column:
-    key: str
-    label: Text
-    symbol: str
-    unit: Unit
-    help: Text
-    signed: bool = False
-    decimals: int = MOST_DECIMALS
-    # A blank stops a calculation that needs it. Otherwise a blank counts as zero.
-    required: bool = False
-    # The figure is the mean of twelve monthly ones.
-    yearly_mean: bool = False
-    # Last year's value is a fair start for this year's.
-    carries_over: bool = True
-
-    @property
-    def is_flag(self) -> bool:
-        return self.unit is Unit.FLAG
-
-    def as_input(self, value: Decimal | None) -> str:
-        """What an input field shows, which reads back as the same value."""
-        if value is None:
-            return ""
-        return exact_text(value) if self.is_flag else self.unit.spell(value)
-
-    def check(self, value: Decimal) -> None:
-        """Refuse a value that no cell of this column can hold."""
-        # Size first: arithmetic on 1e999999999 would never end.
-        if not value.is_finite() or value.adjusted() >= MOST_WHOLE_DIGITS:
-            raise Refused(
-                Text(
-                    "Out of range: at most {count} digits before the decimals.",
-                    count=MOST_WHOLE_DIGITS,
-                )
-            )
-        if value and not self._has_few_decimals(value):
-            raise Refused(Text("At most {count} decimals are allowed.", count=self.decimals))
-        if self.is_flag and value not in (0, 1):
-            raise Refused(Text("Only 1 (yes) or 0 (no) is allowed."))
-        if value < 0 and not self.signed:
-            raise Refused(Text("This figure cannot be negative."))
-
-    def _has_few_decimals(self, value: Decimal) -> bool:
-        places = None if value.adjusted() < -self.decimals else decimals_of(value)
-        return places is not None and places <= self.decimals
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,11 @@ from django.utils import timezone
 
 from portal.errors import Refused
 from portal.files.documents import parse_decimal_text
+from portal.numbers.columns import parse_cell
+from portal.numbers.parsing import Convention, is_ambiguous, tidy
 from portal.tables import services
 from portal.tables.definitions import Cell
 from portal.tables.models import Version
-from portal.tables.parsing import Convention, is_ambiguous, parse_cell, tidy
 from portal.tables.workspace import Workspace
 from portal.text import Text
 

@@ -14,9 +14,9 @@ from django.utils.translation import gettext_lazy as _
 from portal.errors import BadInput, Refused
 from portal.exact import round_half_away
 from portal.files.formats import refuse_oversize
+from portal.numbers.columns import Column, parse_cell
+from portal.numbers.parsing import Convention, choose_convention
 from portal.tables import attachments
-from portal.tables.definitions import Column
-from portal.tables.parsing import Convention, choose_convention, parse_cell
 from portal.tables.publishing import PublishedWorkspace
 from portal.tables.reading import LARGEST_FILE_MB
 from portal.tables.workspace import Remark, Workspace

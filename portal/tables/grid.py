@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from portal.tables.definitions import Cell, Column, Row, Section, Table, Values
+from portal.numbers.columns import Column
+from portal.tables.definitions import Cell, Row, Section, Table, Values
 from portal.tables.entry import Unsaved
 from portal.tables.services import as_text
 from portal.tables.workspace import Provenance, Remark, Workspace

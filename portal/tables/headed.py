@@ -14,8 +14,9 @@ from portal.files.dates import parse_date
 from portal.files.delimited import OPEN_QUOTE, TOO_MANY_FIELDS
 from portal.files.lines import Entry, Line, Uncalculated
 from portal.files.spreadsheet_errors import NO_RESULT, failed_formula
+from portal.numbers.columns import FLAG_WORDS
+from portal.numbers.parsing import tidy
 from portal.spreadsheets import Book, Content, Style
-from portal.tables.parsing import FLAG_WORDS, tidy
 from portal.tables.reading import file_lines
 from portal.text import Text
 

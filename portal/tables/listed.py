@@ -16,7 +16,7 @@ from portal.files.columns import (
 from portal.files.layouts import Choices, Layout, Sureness
 from portal.files.lines import Entry, Line
 from portal.files.sheets import HEAD_ROWS, Field, Sheet, rows_of
-from portal.tables.conventions import NUMBERS, numbers_only, offer_numbers
+from portal.numbers.conventions import NUMBERS, numbers_only, offer_numbers
 from portal.tables.locating import ADDRESS_WORDS, VALUE_WORDS, Locator
 from portal.text import Text
 

@@ -16,8 +16,8 @@ from portal.errors import Problem, excerpt
 from portal.files.delimited import OPEN_QUOTE, TOO_MANY_FIELDS
 from portal.files.lines import Line, Uncalculated
 from portal.files.spreadsheet_errors import NO_RESULT, failed_formula
+from portal.numbers.parsing import readings
 from portal.tables.definitions import Cell, Schema
-from portal.tables.parsing import readings
 from portal.text import Text
 
 ADDRESS_WORDS = {"address", "indirizzo", "code", "codice"}

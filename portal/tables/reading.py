@@ -10,14 +10,14 @@ from portal.files.decoding import decode
 from portal.files.delimited import open_delimited
 from portal.files.formats import is_workbook, refuse_oversize, refuse_unreadable
 from portal.files.layouts import Choices, Layout
-from portal.files.lines import Entry, Line, Uncalculated
-from portal.files.spreadsheet_errors import NO_RESULT
+from portal.files.lines import Line
 from portal.files.workbooks import workbook_lines
-from portal.tables.conventions import Numbers, stated_in, with_numbers
-from portal.tables.definitions import Column, Schema
+from portal.numbers.columns import entry_value
+from portal.numbers.conventions import Numbers, stated_in, with_numbers
+from portal.numbers.parsing import Ambiguous, Convention, choose_convention
+from portal.tables.definitions import Schema
 from portal.tables.listed import laid_out
 from portal.tables.locating import Locator, Spot
-from portal.tables.parsing import Ambiguous, Convention, choose_convention, parse_cell
 from portal.tables.stamp import Stamp
 from portal.text import Text
 from portal.units import Unit
@@ -184,22 +184,3 @@ def _read_spot(
     except Refused as refusal:
         reading.problems.append(Problem(spot.place, refusal.reason))
         reading.needs_convention |= isinstance(refusal, Ambiguous)
-
-
-def entry_value(entry: Entry, column: Column, convention: Convention | None) -> Decimal | None:
-    if isinstance(entry, str):
-        return parse_cell(entry, column, convention)
-    if isinstance(entry, Uncalculated):
-        raise Refused(NO_RESULT)
-    if isinstance(entry, bool):
-        if not column.is_flag:
-            raise Refused(Text("This cell holds TRUE or FALSE, not a number."))
-        return Decimal(entry)
-    if not isinstance(entry, Decimal):
-        raise Refused(
-            Text(
-                "This cell holds a date or a time. Format it as a number, and type the figure again."
-            )
-        )
-    column.check(entry)
-    return entry

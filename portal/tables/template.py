@@ -7,9 +7,10 @@ from openpyxl.styles import Alignment
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from portal.exact import exact_text, spreadsheet_number
+from portal.numbers.columns import MOST_WHOLE_DIGITS, Column
 from portal.spreadsheets import Book, Sheet, Style
 from portal.tables import sheets
-from portal.tables.definitions import MOST_WHOLE_DIGITS, Column, Schema, Values
+from portal.tables.definitions import Schema, Values
 from portal.tables.stamp import Stamp
 from portal.text import Text
 

@@ -10,12 +10,12 @@ from django.utils import timezone
 from portal.errors import Refused
 from portal.files.layouts import Answers
 from portal.layouts.models import choices_of, remember
+from portal.numbers.parsing import Convention
 from portal.tables import services
 from portal.tables.checks import Finding
 from portal.tables.definitions import Cell, Values
 from portal.tables.diff import Difference, differences
 from portal.tables.models import Upload
-from portal.tables.parsing import Convention
 from portal.tables.reading import Reading
 from portal.tables.workspace import Workspace
 from portal.text import Text

@@ -1,8 +1,8 @@
 from collections.abc import Iterator
 
-from portal.operations.verification import hash_differences, verifies
 from portal.tables.models import Attachment, Upload, Version
 from portal.tables.services import fingerprint
+from portal.verification import hash_differences, verifies
 
 
 @verifies("Frozen version", Version.objects.frozen().select_related("dossier__company"))

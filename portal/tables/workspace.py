@@ -15,11 +15,11 @@ from django.urls import reverse
 from portal.companies.models import Role, User
 from portal.files.layouts import Choices
 from portal.formulas.explanation import Breakdown, Origin
+from portal.numbers.parsing import Convention
 from portal.tables.checks import Finding
 from portal.tables.definitions import Schema, Section, Table, Values
 from portal.tables.diff import Difference, differences
 from portal.tables.models import Attachment, Comment, Upload, Version
-from portal.tables.parsing import Convention
 from portal.tables.reading import Reading, read_tables
 from portal.tables.services import section_fingerprint
 from portal.tables.stamp import Stamp

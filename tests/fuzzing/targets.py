@@ -29,7 +29,8 @@ from portal.curves.bands import BandCalendar
 from portal.curves.hourly import read_hours
 from portal.curves.reading import open_curves
 from portal.errors import BadInput, Refused
-from portal.tables.parsing import Convention, parse_cell
+from portal.numbers.columns import parse_cell
+from portal.numbers.parsing import Convention
 from portal.tables.reading import read_tables
 from portal.tables.stamp import Stamp
 from portal.tables.template import template_workbook

@@ -8,7 +8,7 @@ from offers.demo import sii
 from offers.readers.fields import Prices
 from offers.readers.parameter_csv import read_parameters
 from portal.errors import BadInput
-from portal.tables.parsing import Convention
+from portal.numbers.parsing import Convention
 from tests.support.offers import CASES, DOUBTFUL_PLACET, public_data, sound, xml
 
 PARAMETERS = ["--parameters", CASES / "parameters.csv"]

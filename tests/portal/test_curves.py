@@ -14,7 +14,7 @@ from portal.curves.bands import BANDS, USUAL_HOLIDAYS, BandCalendar
 from portal.curves.profiles import spread
 from portal.curves.reading import read_curve
 from portal.errors import BadInput
-from portal.tables.parsing import Convention
+from portal.numbers.parsing import Convention
 from tests.support import curves
 from tests.support.programs import ROOT
 

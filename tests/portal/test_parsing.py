@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from equalization.rules.periods import period_of
 from portal.errors import Refused
 from portal.exact import format_number
-from portal.tables.parsing import Ambiguous, Convention, conventions_in, parse_cell, parse_number
+from portal.numbers.columns import parse_cell
+from portal.numbers.parsing import Ambiguous, Convention, conventions_in, parse_number
 
 CELLS = period_of(2022).cells
 POINTS, SIGNED, FLAG = (

@@ -17,7 +17,7 @@ from equalization.rules.losses.parameters import NATIONAL
 from equalization.rules.periods import PERIODS, period_of
 from equalization.rules.settlement import settle
 from equalization.settlement.workbook import settlement_workbook
-from portal.tables.parsing import Convention
+from portal.numbers.parsing import Convention
 from portal.tables.reading import read_tables
 from portal.tables.stamp import Stamp
 from portal.tables.template import template_workbook

@@ -15,7 +15,7 @@ from portal.curves.bands import BandCalendar
 from portal.curves.reading import read_curve
 from portal.errors import BadInput
 from portal.files.workbooks import workbook_lines
-from portal.tables.parsing import Convention
+from portal.numbers.parsing import Convention
 from portal.tables.template import template_workbook
 from tests.portal.test_reading import SCHEMA, STAMP, VALUES, problems_of, read, values_of
 from tests.support.cases import decimals

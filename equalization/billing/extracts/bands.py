@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from portal.files.columns import Column, is_figure
 from portal.files.sheets import Field
-from portal.tables.parsing import Convention, readings
+from portal.numbers.parsing import Convention, readings
 
 _BAND = re.compile(r" (?:f|a|fascia|band|kwhf|eaf) (2 f 3|2 3|23|[0-3])(?= )")
 _BARE = re.compile(r" (cons )?(f|fascia) [0-9]+ (f 3 )?([km]wh )?")

@@ -26,7 +26,7 @@ from portal.files.columns import (
 )
 from portal.files.layouts import Choices, Layout
 from portal.files.sheets import MOST_COLUMNS, Field, Row, Sheet
-from portal.tables.conventions import offer_numbers
+from portal.numbers.conventions import offer_numbers
 from portal.text import Text
 
 _SAMPLE_ROWS, _FEWEST_COLUMNS = 500, 4

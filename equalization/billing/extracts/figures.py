@@ -12,8 +12,8 @@ from decimal import Decimal
 from portal.errors import Refused
 from portal.files.sheets import UNCALCULATED
 from portal.files.spreadsheet_errors import NO_RESULT
-from portal.tables.definitions import Column
-from portal.tables.parsing import Convention, parse_cell, tidy
+from portal.numbers.columns import Column, parse_cell
+from portal.numbers.parsing import Convention, tidy
 from portal.text import Text
 from portal.units import Unit
 

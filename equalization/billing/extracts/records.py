@@ -24,8 +24,8 @@ from equalization.billing.extracts.tally import MOST_FAULTS, SLIPPED, Fault, Tal
 from portal.errors import BadInput, Problem, Refused
 from portal.files.columns import Role, words_of
 from portal.files.delimited import TOO_MANY_FIELDS
-from portal.tables.conventions import Numbers, stated_in
-from portal.tables.parsing import Convention, is_ambiguous
+from portal.numbers.conventions import Numbers, stated_in
+from portal.numbers.parsing import Convention, is_ambiguous
 from portal.text import Text
 
 MOST_CODES, MOST_TEXTS, LONGEST_YEARS = 500, 2_000_000, 10

@@ -18,7 +18,7 @@ import msgspec
 from equalization.billing.extracts.tally import FileRead
 from equalization.rules.periods import period_of
 from portal.exact import round_half_away
-from portal.tables.parsing import unambiguous
+from portal.numbers.parsing import unambiguous
 from portal.tables.stamp import Stamp
 
 # With more, their names would outgrow a field of the file.

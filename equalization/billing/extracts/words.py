@@ -8,7 +8,8 @@ from datetime import date
 from equalization.billing.extracts.privacy import without_codes
 from portal.errors import excerpt
 from portal.files.dates import month_first, parse_date, parse_month
-from portal.tables.parsing import FLAG_WORDS, tidy
+from portal.numbers.columns import FLAG_WORDS
+from portal.numbers.parsing import tidy
 
 # The first and the last day.
 Span = tuple[date, date]

@@ -12,7 +12,7 @@ from portal.errors import BadInput, Problem, Refused, excerpt
 from portal.exact import exact_text
 from portal.files.dates import parse_date
 from portal.files.spreadsheet_errors import failed_formula
-from portal.tables.parsing import Convention
+from portal.numbers.parsing import Convention
 from portal.text import Text
 
 MOST_PROBLEMS = 200

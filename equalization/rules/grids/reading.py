@@ -11,7 +11,7 @@ from portal.errors import BadInput, Problem
 from portal.files.decoding import decode
 from portal.files.documents import parse_json
 from portal.files.formats import is_workbook, refuse_oversize, refuse_unreadable
-from portal.tables.parsing import Convention
+from portal.numbers.parsing import Convention
 from portal.text import Text
 
 LARGEST_FILE_MB = 50

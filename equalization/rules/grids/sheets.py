@@ -23,10 +23,9 @@ from portal.errors import BadInput, Refused, excerpt
 from portal.files.dates import parse_date
 from portal.files.lines import Entry, Line
 from portal.files.workbooks import workbook_lines
-from portal.tables.conventions import Numbers
-from portal.tables.definitions import Column
-from portal.tables.parsing import Ambiguous, Convention, readings
-from portal.tables.reading import entry_value
+from portal.numbers.columns import Column, entry_value
+from portal.numbers.conventions import Numbers
+from portal.numbers.parsing import Ambiguous, Convention, readings
 from portal.text import Text
 from portal.units import Unit
 

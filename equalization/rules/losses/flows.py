@@ -6,7 +6,8 @@ from functools import cached_property
 
 from equalization.rules.classes import MONTH_ROWS
 from portal.curves.bands import BANDS
-from portal.tables.definitions import Column, Schema, Section, Table
+from portal.numbers.columns import Column
+from portal.tables.definitions import Schema, Section, Table
 from portal.text import Text
 from portal.units import Unit
 

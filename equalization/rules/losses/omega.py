@@ -11,7 +11,8 @@ from equalization.rules.losses.parameters import OMEGA
 from portal.errors import Refused
 from portal.exact import round_half_away
 from portal.formulas.terms import missing_inputs
-from portal.tables.definitions import MOST_DECIMALS, Values
+from portal.numbers.columns import MOST_DECIMALS
+from portal.tables.definitions import Values
 from portal.text import Text
 
 

@@ -8,7 +8,8 @@ from equalization.rules.holidays import HOLIDAY_COLUMNS, holidays_in
 from equalization.rules.holidays import USUAL_HOLIDAY_FLAGS as USUAL_HOLIDAY_FLAGS
 from equalization.rules.losses.flows import LEVELS, LOWER_LEVELS, POINTS, ZONES, cite
 from portal.curves.bands import BANDS, BandCalendar
-from portal.tables.definitions import Column, Row, Schema, Section, Table, Values
+from portal.numbers.columns import Column
+from portal.tables.definitions import Row, Schema, Section, Table, Values
 from portal.text import Text
 from portal.units import Unit
 

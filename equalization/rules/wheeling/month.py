@@ -15,7 +15,8 @@ from equalization.rules.wheeling.unmetered import lacks_hours, spread_by_band
 from portal.curves.bands import hour_number, hour_start
 from portal.errors import BadInput, Refused, excerpt
 from portal.exact import exact_text
-from portal.tables.definitions import Column, Values
+from portal.numbers.columns import Column
+from portal.tables.definitions import Values
 from portal.text import Text
 from portal.units import Unit
 

@@ -8,8 +8,9 @@ from equalization.rules.holidays import HOLIDAY_COLUMNS, holidays_in
 from equalization.rules.wheeling import cite
 from portal.curves.bands import hour_number, hour_start, is_sunday_or_holiday
 from portal.errors import Refused
+from portal.numbers.columns import Column
 from portal.tables.checks import Finding, error, warning
-from portal.tables.definitions import Column, Row, Schema, Section, Table, Values
+from portal.tables.definitions import Row, Schema, Section, Table, Values
 from portal.text import Text
 from portal.units import Unit
 

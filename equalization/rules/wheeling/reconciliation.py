@@ -32,7 +32,8 @@ from portal.formulas.terms import (
     rounded,
     total,
 )
-from portal.tables.definitions import Column, Row, Schema, Section, Table, Values
+from portal.numbers.columns import Column
+from portal.tables.definitions import Row, Schema, Section, Table, Values
 from portal.tables.inputs import Inputs
 from portal.text import Text
 from portal.units import Unit

@@ -16,7 +16,8 @@ from portal.curves.sorting import runs
 from portal.exact import round_half_away
 from portal.formulas.storage import Tree
 from portal.formulas.terms import Figure, Input, Term, figure, minimum, rounded, total
-from portal.tables.definitions import Column, Schema, Section, Table
+from portal.numbers.columns import Column
+from portal.tables.definitions import Schema, Section, Table
 from portal.tables.inputs import Inputs
 from portal.text import Text
 from portal.units import Unit

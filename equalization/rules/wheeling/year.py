@@ -21,7 +21,8 @@ from portal.curves.bands import ROME, hour_start
 from portal.errors import BadInput, Problem, Refused, excerpt
 from portal.exact import exact_text
 from portal.files.documents import parse_decimal_text
-from portal.tables.definitions import Column, Values
+from portal.numbers.columns import Column
+from portal.tables.definitions import Values
 from portal.text import Text
 from portal.units import Unit
 

@@ -13,7 +13,7 @@ from equalization.wheeling.models import Outage
 from equalization.wheeling.views.base import ContractPage
 from portal.companies.models import Role
 from portal.errors import BadInput
-from portal.tables.parsing import Convention
+from portal.numbers.parsing import Convention
 from portal.views import download
 
 

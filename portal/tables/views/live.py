@@ -11,10 +11,10 @@ from django.template.loader import render_to_string
 from django.utils import translation
 
 from portal.errors import Refused
-from portal.tables.definitions import Column
+from portal.numbers.columns import Column
+from portal.numbers.parsing import Convention, choose_convention
 from portal.tables.entry import Typed, enter, read_json_object, read_seen, reading_note
 from portal.tables.grid import derived, grids
-from portal.tables.parsing import Convention, choose_convention
 from portal.tables.views.section import SectionBase
 
 

@@ -11,10 +11,10 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext, ngettext
 
 from portal.errors import Refused
+from portal.numbers.parsing import Convention, tidy, unambiguous
 from portal.tables.definitions import Section
 from portal.tables.entry import Typed, Unsaved, enter, read_json_object, read_seen
 from portal.tables.grid import grids
-from portal.tables.parsing import Convention, tidy, unambiguous
 from portal.tables.services import mark_done
 from portal.tables.views.base import WorkspaceView
 from portal.tables.workspace import Workspace

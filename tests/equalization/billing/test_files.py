@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from equalization.billing.extracts import chunks, engine, figures, points
 from portal.errors import Refused
-from portal.tables.parsing import Convention, parse_number
+from portal.numbers.parsing import Convention, parse_number
 from tests.equalization.billing.test_sums import EXPECTED
 from tests.support.billing import (
     CASES,

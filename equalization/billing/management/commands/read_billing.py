@@ -16,7 +16,7 @@ from portal.commands import NUMBERS_OPTION, FileCommand, add_column_argument, st
 from portal.errors import BadInput, Problem
 from portal.exact import exact_text
 from portal.files.layouts import Choices, Layout, Sureness
-from portal.tables.conventions import NUMBERS, with_numbers
+from portal.numbers.conventions import NUMBERS, with_numbers
 from portal.text import Text
 
 

@@ -13,7 +13,7 @@ from portal.commands import (
     stated_numbers,
 )
 from portal.files.layouts import Choices
-from portal.tables.conventions import with_numbers
+from portal.numbers.conventions import with_numbers
 from portal.text import Text, spell
 
 

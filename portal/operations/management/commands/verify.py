@@ -9,7 +9,7 @@ from portal import guards
 from portal.chain.checking import chain_differences
 from portal.chain.heads import FEWEST_DIGITS, Head, seal
 from portal.operations.probes import obstacle_to_serving
-from portal.operations.verification import verifiers
+from portal.verification import verifiers
 
 
 def add_head_argument(parser: CommandParser) -> None:

@@ -6,7 +6,7 @@ from typing import Self
 
 from portal.errors import Problem, excerpt
 from portal.files.layouts import Choices, Layout, Sureness
-from portal.tables.parsing import Convention, choose_convention, is_ambiguous, readings
+from portal.numbers.parsing import Convention, choose_convention, is_ambiguous, readings
 from portal.text import Text
 
 NUMBERS = "numbers"

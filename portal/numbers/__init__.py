@@ -1,0 +1,1 @@
+"""Numbers as people write them: in a form, a pasted cell or a file."""
