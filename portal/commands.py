@@ -10,6 +10,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils import translation
 
 from portal.errors import BadInput, Refused
+from portal.files import formats
 from portal.numbers.parsing import Convention
 
 NUMBERS_OPTION: dict[str, Any] = {
@@ -59,9 +60,8 @@ class FileCommand(BaseCommand):
 
 
 def read_at_most(path: Path, megabytes: int) -> bytes:
-    """One byte more than the limit, so that the reader can refuse the file without loading it."""
     with path.open("rb") as file:
-        return file.read(megabytes * 2**20 + 1)
+        return formats.read_at_most(file, megabytes)
 
 
 def stated_numbers(options: Mapping[str, Any]) -> Convention | None:

@@ -21,6 +21,14 @@ class Problem:
     place: str | Text
     cause: Text
 
+    @classmethod
+    def of(cls, text: Text) -> "Problem":
+        """The reverse of `text`, which is the form in which a problem is stored."""
+        place, cause = text.values.get("first"), text.values.get("second")
+        if text.template == "{first}: {second}" and isinstance(cause, Text):
+            return cls(place if isinstance(place, Text) else str(place), cause)
+        return cls("", text)
+
     @property
     def text(self) -> Text:
         return (

@@ -1,4 +1,3 @@
-from collections.abc import Iterator
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
@@ -19,6 +18,7 @@ from equalization.api.schemas import (
     revision_of,
 )
 from equalization.declarations import selectors, services
+from equalization.declarations.forms import SubmitForm
 from equalization.declarations.kinds import kinds
 from equalization.declarations.workspace import DeclarationWorkspace
 from equalization.rules.case import read_map
@@ -108,20 +108,6 @@ def put_values(request: Call, kind: Kind, year: Year, body: ValuesIn) -> Declara
     return _latest(request, kind, year)
 
 
-def _omissions(workspace: DeclarationWorkspace, body: SubmitIn) -> Iterator[Problem]:
-    if not body.attested:
-        yield Problem("attested", Text("Submitting needs this attestation."))
-    if workspace.blank_count and not body.blanks_confirmed:
-        yield Problem("blanks_confirmed", Text("Confirm the blank cells, or fill them in."))
-    reasons = workspace.version.justifications | body.justifications
-    for finding in workspace.findings:
-        if finding.is_error:
-            yield Problem(f"values.{finding.cells[0]}", finding.message)
-        elif not reasons.get(finding.key, "").strip():
-            cause = Text("{warning} Justify it in writing.", warning=finding.message)
-            yield Problem(f"justifications.{finding.key}", cause)
-
-
 @router.post("declarations/{kind}/{year}/submit", response=answers(202, DeclarationOut, 409))
 @transaction.atomic
 def submit(request: Call, kind: Kind, year: Year, body: SubmitIn) -> Status[DeclarationWorkspace]:
@@ -134,10 +120,10 @@ def submit(request: Call, kind: Kind, year: Year, body: SubmitIn) -> Status[Decl
     draft = workspace.version
     tables.lock_draft(draft)
     _require_revision(draft, body.revision)
-    if problems := list(_omissions(workspace, body)):
+    form = SubmitForm(workspace, draft.justifications | body.justifications | body.model_dump())
+    if problems := list(form.omissions()):
         raise BadInput(problems)
-    keys = {finding.key for finding in workspace.findings}
-    tables.justify(draft, {key: why for key, why in body.justifications.items() if key in keys})
+    tables.justify(draft, form.justifications())
     services.submit(draft, workspace.user, revision=draft.revision, reason=body.reason)
     return Status(202, _latest(request, kind, year))
 

@@ -16,6 +16,7 @@ from equalization.billing.provenance import BilledWorkspace
 from portal.charts import Plot
 from portal.errors import Refused
 from portal.exact import round_half_away
+from portal.files.formats import read_at_most
 from portal.files.layouts import Layout
 from portal.layouts.curves import Shown, answers_in
 from portal.tables import uploads
@@ -54,7 +55,7 @@ class UploadView(DraftView):
         if not form.is_valid():
             return self.show(form)
         first, *others = form.cleaned_data["extract"]
-        start = first.read(LARGEST_FILE_MB * 2**20 + 1)
+        start = read_at_most(first, LARGEST_FILE_MB)
         first.seek(0)
         try:
             if looks_like_a_summary(start) and not others:

@@ -14,7 +14,7 @@ from equalization.deadlines.models import calendar_of
 from equalization.declarations.kinds import kinds
 from equalization.declarations.models import DECLARATION, Submission
 from equalization.declarations.selectors import Standing, standings
-from equalization.ledger.selectors import ZERO
+from equalization.ledger.selectors import ZERO, paid_in, paid_out
 from equalization.settlement.models import Result
 from portal.charts import Bar, Movement, Share, shares, side_by_side
 from portal.companies.models import Company
@@ -102,11 +102,11 @@ class Flow:
 
     @property
     def paid_out(self) -> Decimal:
-        return sum((amount for amount in self.amounts if amount > 0), ZERO)
+        return paid_out(self.amounts)
 
     @property
     def paid_in(self) -> Decimal:
-        return sum((-amount for amount in self.amounts if amount < 0), ZERO)
+        return paid_in(self.amounts)
 
     @property
     def net(self) -> Decimal:

@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from typing import Any
 
 from django import forms
@@ -6,7 +7,9 @@ from django.utils.translation import ngettext
 
 from equalization.declarations.services import ATTESTATION
 from equalization.declarations.workspace import DeclarationWorkspace
+from portal.errors import Problem
 from portal.tables.forms import ClosingForm, note_field
+from portal.text import Text
 
 
 class SubmitForm(ClosingForm):
@@ -41,3 +44,15 @@ class SubmitForm(ClosingForm):
         if "hand_over" in self.data:  # These are for whoever signs.
             for name in self.fields.keys() & {"blanks_confirmed", "reason", "attested"}:
                 self.fields[name].required = False
+
+    def omissions(self) -> Iterator[Problem]:
+        """All that stops a submission, by the names of the API's fields."""
+        for name in ("attested", "blanks_confirmed"):
+            if name in self.errors:
+                yield Problem(name, Text.verbatim(str(self.errors[name][0])))
+        for finding in self.workspace.findings:
+            if finding.is_error:
+                yield Problem(f"values.{finding.cells[0]}", finding.message)
+            elif finding.key in self.errors:
+                cause = Text("{warning} Justify it in writing.", warning=finding.message)
+                yield Problem(f"justifications.{finding.key}", cause)

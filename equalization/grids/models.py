@@ -1,4 +1,3 @@
-import zlib
 from functools import cached_property
 from typing import Self
 
@@ -7,6 +6,7 @@ from django.db import models
 from django.utils import timezone
 
 from equalization.rules.grids.outcome import Details, Factor, Summary, factors
+from equalization.settlement.packed import PackedCase
 from portal.chain.records import chained
 from portal.companies.models import Company, User
 from portal.errors import Problem
@@ -30,7 +30,7 @@ class Study(models.Model):
     job = models.OneToOneField(Job, models.PROTECT, related_name="+")
     # A later study of the same name takes this one's place among the company's networks.
     name = models.CharField(max_length=255)
-    # The place and cause of all that is wrong with the file.
+    # All that is wrong with the file.
     stored_problems = models.JSONField(default=list)
     # On figures that could have been read the other way.
     stored_notices = models.JSONField(default=list)
@@ -49,10 +49,7 @@ class Study(models.Model):
 
     @property
     def problems(self) -> list[Problem]:
-        return [
-            Problem(str(Text.from_json(place)), Text.from_json(cause))
-            for place, cause in self.stored_problems
-        ]
+        return [Problem.of(Text.from_json(each)) for each in self.stored_problems]
 
     @property
     def notices(self) -> list[Text]:
@@ -69,10 +66,8 @@ class Study(models.Model):
 
 @chained()
 @guarded()
-class Result(models.Model):
+class Result(PackedCase):
     study = models.OneToOneField(Study, models.PROTECT, primary_key=True, related_name="result")
-    packed_case = models.BinaryField()
-    case_sha256 = models.CharField(max_length=64)
     stored_summary = models.JSONField()
     stored_details = models.TextField()
     software_version = models.CharField(max_length=80)
@@ -80,10 +75,6 @@ class Result(models.Model):
 
     def __str__(self) -> str:
         return str(self.study)
-
-    @property
-    def case_file(self) -> bytes:
-        return zlib.decompress(self.packed_case)
 
     @cached_property
     def summary(self) -> Summary:

@@ -1,5 +1,3 @@
-import hashlib
-import zlib
 from collections.abc import Mapping
 from importlib.metadata import version
 from pathlib import PurePath
@@ -44,10 +42,6 @@ def receive(
     return study
 
 
-def _as_text(place: str | Text) -> Text:
-    return place if isinstance(place, Text) else Text.verbatim(place)
-
-
 def run(attempt: Run, numbers: str = "") -> None:
     # Here, so that only a process that solves a network pays for loading NumPy.
     from equalization.rules.grids.solving import solve
@@ -61,13 +55,10 @@ def run(attempt: Run, numbers: str = "") -> None:
         summary, details = solve(network, attempt.report)
     except (BadInput, Refused) as error:  # Trying again would not help, so the job itself is done.
         problems = error.problems if isinstance(error, BadInput) else [Problem("", error.reason)]
-        study.stored_problems = [
-            [_as_text(each.place).to_json(), each.cause.to_json()] for each in problems
-        ]
+        study.stored_problems = [each.text.to_json() for each in problems]
         with attempt.finishing():
             study.save()
         return
-    case_file = network.to_bytes()
     study.stored_notices = [each.text.to_json() for each in notices]
     study.name, study.density, study.corrections = (
         network.name or study.name,
@@ -79,8 +70,7 @@ def run(attempt: Run, numbers: str = "") -> None:
         study.save()
         Result.objects.create(
             study=study,
-            packed_case=zlib.compress(case_file, 1),
-            case_sha256=hashlib.sha256(case_file).hexdigest(),
+            **Result.packing(network.to_bytes()),
             stored_summary=msgspec.to_builtins(summary),
             stored_details=msgspec.json.encode(details).decode(),
             software_version=software(),

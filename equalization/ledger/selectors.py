@@ -19,6 +19,16 @@ from portal.text import Text
 ZERO = Decimal("0.00")
 
 
+def paid_out(amounts: Iterable[Decimal]) -> Decimal:
+    """The sum of those that the Cassa pays."""
+    return sum((amount for amount in amounts if amount > 0), ZERO)
+
+
+def paid_in(amounts: Iterable[Decimal]) -> Decimal:
+    """The sum of those that a company pays, without the sign."""
+    return paid_out(-amount for amount in amounts)
+
+
 @dataclass
 class Item:
     """A charge, with what has since been entered against it."""
@@ -162,11 +172,11 @@ class Position:
 
     @property
     def cassa_owes(self) -> Decimal:
-        return sum((max(item.outstanding, ZERO) for item in self.items), ZERO)
+        return paid_out(item.outstanding for item in self.items)
 
     @property
     def company_owes(self) -> Decimal:
-        return sum((max(-item.outstanding, ZERO) for item in self.items), ZERO)
+        return paid_in(item.outstanding for item in self.items)
 
     @property
     def settled_version(self) -> int | None:

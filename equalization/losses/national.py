@@ -20,7 +20,7 @@ from equalization.declarations.services import queue_calculation
 from equalization.ledger import offsets
 from equalization.ledger import services as ledger
 from equalization.ledger.models import Entry
-from equalization.ledger.selectors import totals
+from equalization.ledger.selectors import paid_in, paid_out, totals
 from equalization.losses.calculating import calculate, with_omega
 from equalization.losses.models import NationalRun, Share
 from equalization.rules.losses.flows import LOSSES
@@ -200,8 +200,8 @@ def add_up(attempt: Run) -> None:
     shares = shares_of(run)
     results = [share.result for share in shares if share.result]
     run.complete = all(result.complete and "uc3" in result.figures for result in results)
-    run.paid_by_cassa = sum(max(result.balance, 0) for result in results)
-    run.paid_by_companies = sum(max(-result.balance, 0) for result in results)
+    run.paid_by_cassa = paid_out(result.balance for result in results)
+    run.paid_by_companies = paid_in(result.balance for result in results)
     run.uc3 = sum(Decimal(result.figures.get("uc3", 0)) for result in results)
     with attempt.finishing():
         _hold(run.year)

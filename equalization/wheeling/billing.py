@@ -1,7 +1,5 @@
 """Computing a contract's year, and storing the documents whose case has changed."""
 
-import hashlib
-import zlib
 from collections.abc import Iterator
 from functools import partial
 
@@ -143,8 +141,7 @@ def _document(billed: Billed, billing: Billing, publication: Publication) -> Doc
         year=billing.year,
         month=billed.month,
         parameters=publication,
-        packed_case=zlib.compress(billed.case_file, 1),
-        case_sha256=hashlib.sha256(billed.case_file).hexdigest(),
+        **Document.packing(billed.case_file),
         terms=worked.tree.dump(),
         outline=worked.points if isinstance(worked, Statement) else [],
         figures=worked.figures(),

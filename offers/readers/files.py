@@ -15,7 +15,7 @@ from portal.errors import BadInput, excerpt
 from portal.files.archives import DAMAGED, open_archive
 from portal.files.budget import OverBudget, spend
 from portal.files.decoding import decode
-from portal.files.formats import is_xml, is_zip, refuse_oversize, refuse_unreadable
+from portal.files.formats import is_xml, is_zip, read_at_most, refuse_oversize, refuse_unreadable
 from portal.text import Text
 
 LARGEST_FILE_MB = 300
@@ -70,7 +70,7 @@ def _read_plain(file: IO[bytes], prices: Prices | None, whole: Whole) -> Iterato
     refuse_unreadable(start)
     if is_xml(start):
         return read_xml(file, whole)
-    content = file.read(LARGEST_CSV_MB * 2**20 + 1)
+    content = read_at_most(file, LARGEST_CSV_MB)
     refuse_oversize(len(content), LARGEST_CSV_MB)
     return read_placet(decode(content), prices, whole)
 

@@ -1,5 +1,7 @@
 """Telling a file's format from its content, since its name often lies."""
 
+from typing import IO
+
 from portal.errors import BadInput
 from portal.text import Text
 
@@ -36,6 +38,11 @@ def is_workbook(content: bytes) -> bool:
 def is_xml(start: bytes) -> bool:
     """Byte-order marks and the zeros of UTF-16 aside, XML starts with a bracket."""
     return start.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<")
+
+
+def read_at_most(file: IO[bytes], megabytes: int) -> bytes:
+    """One byte more than the limit, so that the reader can refuse the file without loading it."""
+    return file.read(megabytes * 2**20 + 1)
 
 
 def refuse_oversize(size: int, megabytes: int) -> None:

@@ -9,6 +9,7 @@ from tempfile import TemporaryFile
 from typing import IO
 from uuid import UUID
 
+from portal.files import formats
 from portal.jobs.models import Attachment, Job, Piece
 
 _PIECE_BYTES = 4 * 2**20
@@ -51,6 +52,5 @@ def opened(attachment: Attachment) -> Iterator[IO[bytes]]:
 
 
 def read_at_most(attachment: Attachment, megabytes: int) -> bytes:
-    """One byte more than the limit, so that the reader can refuse the file without loading it."""
     with opened(attachment) as file:
-        return file.read(megabytes * 2**20 + 1)
+        return formats.read_at_most(file, megabytes)

@@ -25,6 +25,7 @@ from portal.files.formats import (
     is_gzip,
     is_workbook,
     is_zip,
+    read_at_most,
     refuse_oversize,
     refuse_unreadable,
 )
@@ -136,7 +137,7 @@ class Unpacker:
 
     def _worksheets(self, name: str, file: IO[bytes]) -> Iterator[Part]:
         file.seek(0)
-        content = file.read(LARGEST_WORKBOOK_MB * 2**20 + 1)
+        content = read_at_most(file, LARGEST_WORKBOOK_MB)
         refuse_oversize(len(content), LARGEST_WORKBOOK_MB)
         if not is_workbook(content):
             refuse_unreadable(content)

@@ -1,6 +1,5 @@
 """A contract's readings, and what is computed from them."""
 
-import zlib
 from decimal import Decimal
 from functools import cached_property
 
@@ -11,6 +10,7 @@ from equalization.rules.wheeling.month import STATEMENT
 from equalization.rules.wheeling.reconciliation import SUMS, Reconciliation
 from equalization.rules.wheeling.statement import Outline, Statement, schema_of
 from equalization.rules.wheeling.worked import direction
+from equalization.settlement.packed import PackedCase
 from equalization.wheeling.models.terms import Contract, Point
 from equalization.wheeling.titles import period_title
 from portal.chain.records import chained
@@ -99,7 +99,7 @@ class DocumentManager(models.Manager["Document"]):
 
 @chained()
 @guarded()
-class Document(models.Model):
+class Document(PackedCase):
     """A statement or a reconciliation. When its case changes, a row with the next number is added."""
 
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="documents")
@@ -108,8 +108,6 @@ class Document(models.Model):
     month = models.PositiveSmallIntegerField()
     number = models.PositiveIntegerField()
     parameters = models.ForeignKey(Publication, models.PROTECT, related_name="+")
-    packed_case = models.BinaryField()
-    case_sha256 = models.CharField(max_length=64)
     terms = models.TextField()
     outline = models.JSONField(default=list)
     figures = models.JSONField()
@@ -144,10 +142,6 @@ class Document(models.Model):
     @property
     def direction(self) -> Text:
         return direction(self.amount)
-
-    @property
-    def case_file(self) -> bytes:
-        return zlib.decompress(self.packed_case)
 
     @cached_property
     def worked(self) -> Statement | Reconciliation:

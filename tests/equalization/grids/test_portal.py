@@ -1,11 +1,13 @@
+from importlib import import_module
 from io import BytesIO, StringIO
 
 import pytest
+from django.apps import apps
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 from msgspec.structs import replace
 
-from equalization.grids import classes
+from equalization.grids import classes, services
 from equalization.grids.models import Study
 from equalization.rules.grids import examples
 from equalization.rules.grids.national import national_tables
@@ -161,3 +163,18 @@ def test_a_pandapower_file_is_a_snapshot_that_goes_on_as_a_workbook(world, clerk
     assert classes.by_class(Study.objects.visible_to(world.clerk)) == []
     workbook = downloaded(clerk.get(f"/grids/{study.pk}/network.xlsx"))
     assert read_network(workbook) == replace(read_network(study.result.case_file), name="rete")
+
+
+def test_problems_that_were_stored_as_pairs_keep_their_place_and_cause(world):
+    study = services.receive(world.company, "old.json", BytesIO(b""), world.clerk)
+    cause = ["The file is empty.", {}]
+    study.stored_problems = [[["{words}", {"words": place}], cause] for place in ("", "Lines!B4")]
+    study.save()
+    import_module("equalization.grids.migrations.0004_problems_as_text").join_place_and_cause(
+        apps, None
+    )
+    study.refresh_from_db()
+    assert [(str(each.place), str(each.cause)) for each in study.problems] == [
+        ("", "The file is empty."),
+        ("Lines!B4", "The file is empty."),
+    ]
