@@ -2,6 +2,8 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 PARALLEL := --numprocesses auto --maxprocesses 4
+# Or each process that a test starts would compile the whole source again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo install test test-slow test-production check bench messages
 

@@ -1,8 +1,7 @@
 from django.apps import AppConfig
 from django.contrib.admin import apps as admin_apps
-from django.utils import formats, translation
 
-from portal.text import translator
+from portal.translating import translate_with_django
 
 
 class PortalConfig(AppConfig):
@@ -10,9 +9,7 @@ class PortalConfig(AppConfig):
     default = True
 
     def ready(self) -> None:
-        translator.gettext = translation.gettext
-        translator.language = lambda: translation.get_language() or "en"
-        translator.day = formats.date_format
+        translate_with_django()
 
 
 class AdminConfig(admin_apps.AdminConfig):

@@ -9,6 +9,7 @@ import environ
 from csp.constants import NONE, SELF
 from platformdirs import user_data_path
 
+from portal.file_settings import *  # noqa: F403
 from portal.operations.production import refuse_if_unfit
 from portal.operations.servers import mail_settings, server_url, verifying
 from portal.secret_key import stored_secret_key
@@ -245,12 +246,7 @@ if PRODUCTION:
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
     CSRF_TRUSTED_ORIGINS = [SITE_URL]
 
-LANGUAGE_CODE = "it"
-LANGUAGES = [("it", "Italiano"), ("en", "English")]
 LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
-LOCALE_PATHS = [BASE_DIR / "portal" / "locale"]
-FORMAT_MODULE_PATH = "portal.formats"
-TIME_ZONE = "Europe/Rome"
 
 STATIC_URL = "static/"
 STATICFILES_DIRS = [BASE_DIR / "static"] if _IS_CHECKOUT else []

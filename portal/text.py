@@ -25,7 +25,7 @@ class Translator:
     day: Callable[[date], str] = lambda day: f"{day:%d/%m/%Y}"
 
 
-# The portal's AppConfig plugs Django's translation in here. Without it, text is English.
+# `portal.translating` plugs Django's translation in here. Without it, text is English.
 translator = Translator()
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from equalization.rules.case import Case
 from equalization.rules.outcomes import Outcome
@@ -10,12 +11,14 @@ from equalization.rules.settlement import Balance
 from portal.charts import Bar, Movement, waterfall
 from portal.formulas.explanation import Origin, Step, explain
 from portal.formulas.terms import Figure, Op, signed_parts
-from portal.tables.workspace import Workspace
 from portal.text import Text
+
+if TYPE_CHECKING:  # The commands use this module, and load no models.
+    from portal.tables.workspace import Workspace
 
 
 def origins(
-    case: Case, homes: Iterable[Workspace] = (), links: Mapping[str, str] | None = None
+    case: Case, homes: Iterable["Workspace"] = (), links: Mapping[str, str] | None = None
 ) -> Callable[[str], Origin]:
     """Each input's label, and a link: the one given for its address, or its cell in one of the homes."""
     cells, homes = case.cells, list(homes)

@@ -5,9 +5,13 @@ from dataclasses import dataclass
 from datetime import date, time, timedelta
 from decimal import Decimal
 
-from openpyxl.utils import get_column_letter
-
 from portal.text import Text
+
+
+def column_letters(column: int) -> str:
+    """A for 1, AA for 27. Importing openpyxl for this would double a command's start."""
+    before, last = divmod(column - 1, 26)
+    return (column_letters(before) if before > 0 else "") + chr(ord("A") + last)
 
 
 class Uncalculated:
@@ -51,5 +55,5 @@ class Line:
     def place(self, column: int) -> Text:
         if self.sheet is None:
             return Text("line {line}, column {column}", line=self.number, column=column)
-        cell = f"{get_column_letter(column)}{self.number}"
+        cell = f"{column_letters(column)}{self.number}"
         return Text("sheet “{sheet}”, cell {cell}", sheet=self.sheet, cell=cell)

@@ -10,14 +10,12 @@ from io import StringIO
 from itertools import groupby, islice, zip_longest
 from typing import cast
 
-from openpyxl.utils import get_column_letter
-
 from portal.errors import BadInput
 from portal.files.budget import spend
 from portal.files.decoding import decode
 from portal.files.delimited import OPEN_QUOTE, STRAY, without_hint
 from portal.files.formats import is_workbook, refuse_unreadable
-from portal.files.lines import Entry, Line, Uncalculated
+from portal.files.lines import Entry, Line, Uncalculated, column_letters
 from portal.files.workbooks import workbook_lines
 from portal.text import Text
 
@@ -103,7 +101,7 @@ class Sheet:
         """Both count from 0."""
         if self.cells is None:
             return Text("line {line}", line=index + 1)
-        letter = "" if column is None else get_column_letter(column + 1)
+        letter = "" if column is None else column_letters(column + 1)
         return Text(
             "sheet “{sheet}”, cell {cell}", sheet=self.name, cell=f"{letter or 'A'}{index + 1}"
         )

@@ -6,7 +6,18 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-NAMES = ["billing", "campaign", "curves", "grids", "load", "losses", "offers", "slips", "wheeling"]
+NAMES = [
+    "billing",
+    "campaign",
+    "curves",
+    "grids",
+    "load",
+    "losses",
+    "offers",
+    "slips",
+    "starting",
+    "wheeling",
+]
 
 if len(names := sys.argv[1:] or NAMES) > 1:
     # Each in its own process, since a child's peak memory starts from its parent's.

@@ -12,7 +12,6 @@ from equalization.rules.settlement import Settlement, settle
 from equalization.settlement.case_files import read_settlement
 from equalization.settlement.causes import Story
 from equalization.settlement.presentation import origins
-from equalization.settlement.workbook import advances_workbook, settlement_workbook
 from portal import __version__
 from portal.commands import FileCommand, read_at_most
 from portal.errors import BadInput, Problem, Refused
@@ -40,6 +39,9 @@ class Command(FileCommand):
         result = advances(case) if case.kind == ADVANCES else settle(case)
         story = self.story(options["against"], case, result) if options["against"] else None
         if options["xlsx"]:
+            # Here, since openpyxl takes longer to load than all the rest.
+            from equalization.settlement.workbook import advances_workbook, settlement_workbook
+
             facts = [(Text("Software version"), __version__)]
             content = (
                 advances_workbook(case, result, facts)
