@@ -49,7 +49,7 @@ def loaded_by(*arguments, directory, **variables):
         text=True,
     )
     assert done.returncode == 0, done.stderr[-2000:]
-    return set(re.findall(r"^import time:.*\| +(\w+)$", done.stderr, re.M))
+    return set(re.findall(r"^import time:.*\| +(\w+)", done.stderr, re.M))
 
 
 def test_a_calculation_from_a_file_loads_no_heavy_library_and_writes_nothing(tmp_path):
