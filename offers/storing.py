@@ -3,25 +3,20 @@
 import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 
 import msgspec
 from django.db import transaction
 
-from offers.indicators import report
 from offers.indicators.offer import Offer
-from offers.indicators.pricing import indicators
-from offers.indicators.results import Indicators
 from offers.models import Basis, OfferVersion, ReportLine, Result
 from offers.parameters.calendar import Calendar
 from offers.sii.checks import objections
+from offers.summing_up import TYPICAL_CONSUMPTION as TYPICAL_CONSUMPTION
+from offers.summing_up import Columns, result_columns
 from portal import __version__
 from portal.chain import records as chain
 from portal.companies.models import Company, User
 
-# The yearly consumption of ARERA's typical household, by whether the offer is for gas.
-TYPICAL_CONSUMPTION = {False: 2700, True: 1400}
-_LARGEST_SORT_KEY = 10**9
 _ENCODER = msgspec.json.Encoder()
 
 
@@ -38,7 +33,14 @@ class Prepared:
         return self.version.vat_number, self.version.code
 
 
-def prepare(offer: Offer, company: Company | None, author: User, calendar: Calendar) -> Prepared:
+def prepare(
+    offer: Offer,
+    company: Company | None,
+    author: User,
+    calendar: Calendar,
+    columns: Columns | None = None,
+) -> Prepared:
+    """`columns` are those of its result, if they have been worked out already."""
     document = _ENCODER.encode(offer)
     version = OfferVersion(
         company_id=company.pk if company else None,
@@ -57,33 +59,14 @@ def prepare(offer: Offer, company: Company | None, author: User, calendar: Calen
         valid_to=offer.valid_to,
         objections=len(objections(offer)) if offer.details else None,
     )
-    return Prepared(version, compute(offer, calendar.basis(offer.valid_from, offer.valid_to)))
-
-
-def compute(offer: Offer, basis: Basis) -> Result:
-    figures = indicators(offer, basis.context())
-    official = not figures.reason
-    return Result(
-        basis_id=basis.pk,
-        stored=report.to_stored(figures),
-        software_version=__version__,
-        status=figures.status,
-        plausible=figures.plausible,
-        index=figures.index[:100],
-        icf=_sort_key(figures.icf) if official else None,
-        ic=_sort_key(_typical_ic(figures, offer)) if official else None,
+    return Prepared(
+        version, compute(offer, calendar.basis(offer.valid_from, offer.valid_to), columns)
     )
 
 
-def _typical_ic(figures: Indicators[Decimal], offer: Offer) -> Decimal:
-    consumption = TYPICAL_CONSUMPTION[offer.is_gas]
-    return next(
-        cost.value for cost in figures.costs if consumption <= (cost.scope.up_to or consumption)
-    )
-
-
-def _sort_key(value: Decimal | None) -> Decimal | None:
-    return value if value is not None and abs(value) < _LARGEST_SORT_KEY else None
+def compute(offer: Offer, basis: Basis, columns: Columns | None = None) -> Result:
+    columns = columns or result_columns(offer, basis.context())
+    return Result(basis_id=basis.pk, software_version=__version__, **columns)
 
 
 @transaction.atomic

@@ -6,6 +6,7 @@ Each batch is stored with its report lines, so a job that is run again goes on w
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from functools import partial
 from itertools import count, islice
 from typing import IO
 
@@ -17,6 +18,9 @@ from offers.models import OfferVersion, ReportLine
 from offers.parameters.calendar import REFRESH, Calendar
 from offers.readers.fields import Prices, Rejected, Whole
 from offers.readers.files import LARGEST_FILE_MB, Entry, read_offers
+from offers.readers.sii_xml import Unread
+from offers.summing_up import Columns, Met, priced
+from portal import second_core
 from portal.companies import audit
 from portal.companies.models import Company, User
 from portal.files.budget import Budget
@@ -83,39 +87,49 @@ class Reader:
     def _lines(self, already_stored: int) -> Iterator[tuple[ReportLine, storing.Prepared | None]]:
         """What an earlier attempt stored is looked at again, to know what has been met."""
         assert self.job.requested_by is not None
-        for position, (line, offer) in enumerate(self._report()):
+        owner, author = self.job.company, self.job.requested_by
+        for position, (line, offer, columns) in enumerate(self._report()):
             if position >= already_stored:
                 line.job_id, line.position = self.job.pk, position
-                owner, author = self.job.company, self.job.requested_by
-                yield line, storing.prepare(offer, owner, author, self.calendar) if offer else None
+                yield (
+                    line,
+                    storing.prepare(offer, owner, author, self.calendar, columns)
+                    if offer
+                    else None,
+                )
 
-    def _report(self) -> Iterator[tuple[ReportLine, Offer | None]]:
+    def _report(self) -> Iterator[tuple[ReportLine, Offer | None, Columns | None]]:
         faults, unlisted = count(), Counter[str]()
-        for entry in self._entries():
-            line, offer = self._line(entry)
+        price = partial(
+            priced, self.calendar.today, self.calendar.draft_basis(None, None).context()
+        )
+        for entry, notice, columns in second_core.shared(price, self._entries()):
+            line, offer = self._line(entry, notice)
             is_last_word = line.outcome == Outcome.UNREADABLE and entry.file in self.names
             if offer or is_last_word or next(faults) < MOST_FAULTS_LISTED:
-                yield line, offer
+                yield line, offer, columns
             else:
                 unlisted[line.outcome] += 1
         for outcome, records in unlisted.items():
             reason = Text("{count} more records like this are not listed.", count=Decimal(records))
-            yield ReportLine(outcome=outcome, stored_reason=reason.to_json()), None
+            yield ReportLine(outcome=outcome, stored_reason=reason.to_json()), None, None
 
-    def _entries(self) -> Iterator[Entry]:
+    def _entries(self) -> Iterator[Met]:
         done, whole = 0, Whole.ALL if self.job.company else Whole.NONE
+        defer = second_core.exists()
         for attachment in self.job.attachments.all():
             self.names.add(attachment.name)
             with attachments.opened(attachment) as file:
-                for entry in read_offers(attachment.name, file, self.prices, whole):
+                for entry in read_offers(attachment.name, file, self.prices, whole, defer=defer):
                     self.bytes_read = max(self.bytes_read, done + file.tell())
-                    yield entry
+                    yield Met(entry, next((each.text for each in self.prices.notices), None))
                     self.prices.notices.clear()
             done += attachment.size
 
-    def _line(self, entry: Entry) -> tuple[ReportLine, Offer | None]:
+    def _line(self, entry: Entry, notice: Text | None) -> tuple[ReportLine, Offer | None]:
         """With the offer, if it is to be stored."""
         record, line = entry.record, ReportLine(file=entry.file[:500])
+        assert not isinstance(record, Unread)
         if isinstance(record, Offer | Rejected):
             line.vat_number, line.code = record.vat_number, record.code
         if not isinstance(record, Offer):
@@ -124,8 +138,7 @@ class Reader:
         elif objection := self._objection(record):
             line.outcome, line.stored_reason = objection[0], objection[1].to_json()
         else:
-            if self.prices.notices:
-                line.stored_reason = self.prices.notices[0].text.to_json()
+            line.stored_reason = notice.to_json() if notice else None
             return line, record
         return line, None
 

@@ -13,6 +13,7 @@ from portal.translating import translate_with_django
 
 # Each with its app. They import no model, so they start without the apps and their libraries.
 FILE_COMMANDS = {
+    "annual_spend": "offers",
     "check_declaration": "equalization.settlement",
     "declaration_template": "equalization.declarations",
     "equalize": "equalization.settlement",

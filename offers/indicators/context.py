@@ -36,3 +36,8 @@ class Context:
     parameters: Mapping[str, Decimal]
     protection: Protection | None = None
     edition: int = EDITION
+
+
+def reference_day(valid_from: date | None, valid_to: date | None, today: date) -> date:
+    """Today, or the nearest day on which the offer can be signed."""
+    return min(max(today, valid_from or today), valid_to or date.max)

@@ -133,8 +133,10 @@ class Coverage:
 
 def partition(whole: int, masks: Iterable[int]) -> list[int]:
     """The fewest parts of `whole` of which each lies wholly inside or outside every mask."""
-    parts = [whole]
-    for mask in set(masks) - {whole}:
+    parts, cuts = [whole], set(masks) - {whole}
+    if not cuts:
+        return parts
+    for mask in cuts:
         parts = [piece for part in parts for piece in (part & mask, part & ~mask) if piece]
     return sorted(parts, key=lambda part: part & -part)
 
@@ -149,6 +151,8 @@ def ranges(rows: Sequence[Row]) -> list[Range]:
 
 def in_force(rows: Sequence[Row], band: int, months: int, consumption: Range) -> Row | None:
     """The one row of a component that prices this band, these months and this range."""
+    if len(rows) == 1:
+        return rows[0] if rows[0].covers(band, months, consumption) else None
     found = [row for row in rows if row.covers(band, months, consumption)]
     if len(found) == 1:
         return found[0]

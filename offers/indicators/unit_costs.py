@@ -31,7 +31,7 @@ from offers.indicators.wording import range_label, slice_label
 from portal.text import Text
 from portal.units import Unit
 
-_ONE = Decimal(1)
+_ZERO, _ONE = Decimal(0), Decimal(1)
 
 
 class Slice(NamedTuple):
@@ -40,7 +40,7 @@ class Slice(NamedTuple):
     consumption: Range
 
     def of(self, rows: list[Row]) -> list[Row]:
-        return [row for row in rows if row.covers(*self)]
+        return [row for row in rows if row.covers(*self)] if rows else rows
 
 
 class UnitCosts(Generic[N]):
@@ -60,6 +60,7 @@ class UnitCosts(Generic[N]):
         self.month_parts = partition(ALL_YEAR, [row.months for row in self.rows])
         # The dearest that the seller's own prices get in each band, for the plausibility checks.
         self.band_prices: dict[int, Decimal] = {}
+        self.spans = ranges(self.rows)
 
     def costs(self) -> list[Cost[N]]:
         coverage = self.plan.coverage
@@ -97,7 +98,7 @@ class UnitCosts(Generic[N]):
             for rows in self.components
         ):
             return
-        beyond = next(span for span in ranges(self.rows) if span.above == top)
+        beyond = next(span for span in self.spans if span.above == top)
         warning = Text(
             "IC weighs only the closed tiers. Consumption {range} costs {value} {unit}.",
             range=range_label(beyond.above, None, self.offer.is_gas),
@@ -108,7 +109,7 @@ class UnitCosts(Generic[N]):
 
     def _scopes(self) -> list[tuple[Scope, list[Range]]]:
         """One IC over all the tiers if the prices' tiers are all closed; else one for each range."""
-        spans = ranges(self.rows)
+        spans = self.spans
         if len(spans) == 1:
             return [(Scope(), spans)]
         tiers = [row.tier for row in self.prices if row.tier != ANY_CONSUMPTION]
@@ -138,7 +139,7 @@ class UnitCosts(Generic[N]):
             for band in band_parts
         ]
         parts = []
-        indexed = index_cut = Decimal(0)
+        indexed = index_cut = _ZERO
         for number, each in enumerate(slices, start=1):
             price, follows_index, percent_off = self.price(each)
             if len(slices) > 1:
@@ -184,7 +185,7 @@ class UnitCosts(Generic[N]):
                 rows.append(row)
             else:
                 note_gap(component[0].owner.name, self.result)
-        own = sum([row.price.value for row in rows], Decimal(0))
+        own = sum([row.price.value for row in rows], _ZERO)
         self.band_prices[where.band] = max(own, self.band_prices.get(where.band, own))
 
         general = where.of(plan.general)
@@ -207,9 +208,7 @@ class UnitCosts(Generic[N]):
         price = less(
             calc, charges, [given(calc, "γ", row, self.unit) for row in where.of(self.discounts)]
         )
-        percent_off = sum(
-            [row.price.value for row in general + where.of(plan.off_index)], Decimal(0)
-        )
+        percent_off = sum([row.price.value for row in general + where.of(plan.off_index)], _ZERO)
         return price, self._follows_index(rows), percent_off
 
     def _cut(self, amount: N, percentages: list[Row]) -> N:

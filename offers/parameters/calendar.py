@@ -11,7 +11,7 @@ from decimal import Decimal
 from django.db import transaction
 from django.utils import timezone
 
-from offers.indicators.context import EDITION, Rules
+from offers.indicators.context import EDITION, Rules, reference_day
 from offers.indicators.parameters import PARAMETERS
 from offers.models import Basis
 from portal.exact import exact_text
@@ -19,11 +19,6 @@ from portal.tables.models import Publication
 from portal.tables.publishing import latest_publications
 
 REFRESH = "offers.refresh"
-
-
-def reference_day(valid_from: date | None, valid_to: date | None, today: date) -> date:
-    """Today, or the nearest day on which the offer can be signed."""
-    return min(max(today, valid_from or today), valid_to or date.max)
 
 
 class Calendar:

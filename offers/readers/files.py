@@ -1,7 +1,8 @@
 """Any file of offers: its format is told from its content."""
 
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from io import SEEK_END
 from pathlib import PurePosixPath
 from typing import IO, NamedTuple
@@ -10,7 +11,7 @@ from zipfile import BadZipFile
 from offers.indicators.offer import Offer
 from offers.readers.fields import Prices, Rejected, Whole
 from offers.readers.placet_csv import read_placet
-from offers.readers.sii_xml import read_xml
+from offers.readers.sii_xml import Unread, xml_records
 from portal.errors import BadInput, excerpt
 from portal.files.archives import DAMAGED, open_archive
 from portal.files.budget import OverBudget, spend
@@ -24,6 +25,8 @@ MOST_ZIP_MEMBERS = 5000
 _START = 4096
 _LITTER = {"thumbs.db", "desktop.ini"}
 
+Records = Iterator[Offer | Rejected | Unread]
+
 
 class Unreadable(NamedTuple):
     """A whole file that gave no offers, or no more of them."""
@@ -33,24 +36,31 @@ class Unreadable(NamedTuple):
 
 class Entry(NamedTuple):
     file: str
-    record: Offer | Rejected | Unreadable
+    record: Offer | Rejected | Unreadable | Unread
 
 
 def read_offers(
-    name: str, file: IO[bytes], prices: Prices | None = None, whole: Whole = Whole.ALL
+    name: str,
+    file: IO[bytes],
+    prices: Prices | None = None,
+    whole: Whole = Whole.ALL,
+    *,
+    defer: bool = False,
 ) -> Iterator[Entry]:
+    """Only with `defer` may a record be `Unread`."""
+    read = partial(_read_plain, prices=prices, whole=whole, defer=defer)
     try:
         refuse_oversize(size := file.seek(0, SEEK_END), LARGEST_FILE_MB)
         if is_zip(_start_of(file)):
-            yield from _read_archive(name, file, prices, whole)
+            yield from _read_archive(name, file, read)
         else:
             spend(size=size)
-            yield from _entries(name, _read_plain(file, prices, whole))
+            yield from _entries(name, read(file))
     except BadInput as error:
         yield Entry(name, Unreadable(error.problems[0].text))
 
 
-def _entries(name: str, records: Iterator[Offer | Rejected]) -> Iterator[Entry]:
+def _entries(name: str, records: Records) -> Iterator[Entry]:
     for record in records:
         spend(records=1)
         yield Entry(name, record)
@@ -63,20 +73,20 @@ def _start_of(file: IO[bytes]) -> bytes:
     return start
 
 
-def _read_plain(file: IO[bytes], prices: Prices | None, whole: Whole) -> Iterator[Offer | Rejected]:
+def _read_plain(file: IO[bytes], prices: Prices | None, whole: Whole, defer: bool) -> Records:
     start = _start_of(file)
     if is_zip(start):
         raise BadInput.because(Text("An archive or a workbook inside an archive is not opened."))
     refuse_unreadable(start)
     if is_xml(start):
-        return read_xml(file, whole)
+        return xml_records(file, whole, defer)
     content = read_at_most(file, LARGEST_CSV_MB)
     refuse_oversize(len(content), LARGEST_CSV_MB)
     return read_placet(decode(content), prices, whole)
 
 
 def _read_archive(
-    name: str, file: IO[bytes], prices: Prices | None, whole: Whole
+    name: str, file: IO[bytes], read: Callable[[IO[bytes]], Records]
 ) -> Iterator[Entry]:
     archive = open_archive(file, most_members=MOST_ZIP_MEMBERS, most_unpacked_mb=LARGEST_FILE_MB)
     if {"xl/workbook.xml", "content.xml"} & set(archive.namelist()):
@@ -96,7 +106,7 @@ def _read_archive(
                     Text("The archive needs a password. Pack the files again without one.")
                 )
             with archive.open(member) as content:
-                yield from _entries(inner, _read_plain(content, prices, whole))
+                yield from _entries(inner, read(content))
         except OverBudget:
             raise
         except BadInput as error:

@@ -1,6 +1,5 @@
 """The elements of an offer's XML, by name."""
 
-from collections import defaultdict
 from enum import StrEnum
 from functools import lru_cache
 from typing import TypeVar
@@ -37,12 +36,13 @@ class Node:
 
     def __init__(self, element: Element | None, name: str) -> None:
         self._name = name
-        elements = [] if element is None else element[:]
-        self._children = {_LOCAL_NAMES[child.tag]: [child] for child in elements}
-        if len(self._children) < len(elements):  # Most elements repeat no child, and skip this.
-            self._children = defaultdict(list)
-            for child in elements:
-                self._children[_LOCAL_NAMES[child.tag]].append(child)
+        self._children: dict[str, list[Element]] = {}
+        children = self._children
+        for child in () if element is None else element[:]:
+            if (tag := _LOCAL_NAMES[child.tag]) in children:
+                children[tag].append(child)
+            else:
+                children[tag] = [child]
 
     def nodes(self, name: str) -> list["Node"]:
         children = self._children.get(name)
@@ -55,9 +55,10 @@ class Node:
         return found[0] if found else Node(None, name)
 
     def texts(self, name: str) -> list[str]:
-        return [
-            text for child in self._children.get(name, ()) if (text := (child.text or "").strip())
-        ]
+        children = self._children.get(name)
+        return (
+            [text for each in children if (text := (each.text or "").strip())] if children else []
+        )
 
     def text(self, name: str) -> str:
         children = self._children.get(name)
@@ -75,7 +76,9 @@ class Node:
         return next(iter(self.texts(name)), "")[:LONGEST_TEXT] if name in self._children else ""
 
     def code(self, name: str) -> str:
-        return fields.code(self.text(name)) if name in self._children else ""
+        if not (children := self._children.get(name)):
+            return ""
+        return fields.code(children[0].text if len(children) == 1 else self.text(name))
 
     def codes(self, name: str) -> tuple[str, ...]:
         """In order, since theirs means nothing."""
@@ -92,7 +95,7 @@ class Node:
         return member  # type: ignore[return-value]
 
     def limit(self, name: str) -> int | None:
-        if not (text := self.text(name)):
+        if name not in self._children or not (text := self.text(name)):
             return None
         if (limit := fields.whole_number(self.path(name), text)) < 0:
             raise wrong(self.path(name), Text("This figure cannot be negative."))

@@ -237,10 +237,11 @@ def _period(owner: Node) -> Period | None:
     nodes = owner.nodes("PERIODOVALIDITA")
     if not nodes:
         return None
-    durations, ends, months = (
-        {text for node in nodes for text in node.texts(name)}
-        for name in ("DURATA", "VALIDO_FINO", "MESE_VALIDITA")
-    )
+    durations, ends, months = set[str](), set[str](), set[str]()
+    for node in nodes:
+        durations.update(node.texts("DURATA"))
+        ends.update(node.texts("VALIDO_FINO"))
+        months.update(node.texts("MESE_VALIDITA"))
     if len(durations) > 1 or len(ends) > 1:
         raise wrong("PeriodoValidita", Text("It is given more than once."))
     count = fields.whole_number("DURATA", durations.pop()) if durations else -1  # -1 is for ever.

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from io import TextIOWrapper
 from itertools import islice
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from lxml import etree
 
@@ -21,6 +21,8 @@ from portal.text import Text
 _CHUNK = 2**16
 # No offer comes near this. It bounds the memory that a file with no offers in it can take.
 _LARGEST_OFFER_MB = 5
+# Many wait in memory at once.
+_LARGEST_UNREAD = 2**15
 _TAGS = ("{*}offerta", "{*}Offerta", "{*}OFFERTA")
 _SAFE: dict[str, Any] = {
     "resolve_entities": False,
@@ -30,6 +32,7 @@ _SAFE: dict[str, Any] = {
     "remove_pis": True,
     "remove_blank_text": True,
 }
+_PARSER = etree.XMLParser(**_SAFE)
 _DECLARATION = re.compile(r"\s*(<\?xml[^>]*>)?")
 _TOKEN = re.compile(
     r"<!--.*?(?:-->|\Z)|<(?:\w+:)?offerta[\s>].*?(?:</(?:\w+:)?offerta\s*>|(?=<(?:\w+:)?offerta[\s>])|\Z)",
@@ -38,12 +41,29 @@ _TOKEN = re.compile(
 _PREFIX = re.compile(r"(</?)\w+:")
 
 
+class Unread(NamedTuple):
+    """One offer's well-formed XML, which another process can read."""
+
+    xml: bytes
+    whole: bool
+
+
+def finished(record: Offer | Rejected | Unread) -> Offer | Rejected:
+    if not isinstance(record, Unread):
+        return record
+    return read_offer(etree.fromstring(record.xml, _PARSER), record.whole)
+
+
 def read_xml(file: IO[bytes], whole: Whole = Whole.ALL) -> Iterator[Offer | Rejected]:
+    return map(finished, xml_records(file, whole, defer=False))
+
+
+def xml_records(file: IO[bytes], whole: Whole, defer: bool) -> Iterator[Offer | Rejected | Unread]:
     encoding = stream_encoding(file)
     count = 0
     try:
         for element in _elements(_chunks(file, encoding)):
-            yield _read(element, whole)
+            yield (defer and _unread(element, whole)) or _read(element, whole)
             count += 1
     except etree.XMLSyntaxError as error:
         # One stray "&" must not cost the offers after it: take them one by one.
@@ -95,6 +115,13 @@ def _refuse_long_stretch(length: int) -> None:
         )
 
 
+def _unread(element: etree._Element, whole: Whole) -> Unread | None:
+    if element.getparent() is None or next(element.iter(etree.Entity), None) is not None:
+        return None
+    xml = etree.tostring(element, with_tail=False)
+    return Unread(xml, whole is Whole.ALL) if len(xml) <= _LARGEST_UNREAD else None
+
+
 def _read(element: etree._Element, whole: Whole) -> Offer | Rejected:
     if next(element.iter(etree.Entity), None) is None:
         is_alone = whole is Whole.SINGLE and element.getparent() is None
@@ -110,13 +137,12 @@ def _read(element: etree._Element, whole: Whole) -> Offer | Rejected:
 def _salvage(
     chunks: Iterator[str], already_read: int, damage: Text, whole: Whole
 ) -> Iterator[Offer | Rejected]:
-    parser = etree.XMLParser(**_SAFE)
     any_sound, any_broken, ends_whole = already_read > 0, False, True
     held: list[Rejected] = []
     for text in islice(_offer_texts(chunks), already_read, None):
         ends_whole = text.rstrip("> \t\r\n").casefold().endswith("offerta")
         try:
-            element = etree.fromstring(_PREFIX.sub(r"\1", text), parser)
+            element = etree.fromstring(_PREFIX.sub(r"\1", text), _PARSER)
         except etree.XMLSyntaxError as error:
             cause = Text(
                 "The offer's XML is broken: {cause}",

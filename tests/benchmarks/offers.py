@@ -1,13 +1,16 @@
 """The cost of each further offer, against a bare lxml parse of it, and memory on a large list."""
 
 import re
+from collections import defaultdict
+from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
+from random import Random
 
 from tests.benchmarks.measuring import best_of, python
 
 CASES = Path(__file__).parents[1] / "offers" / "cases"
-SMALL, LARGE, MARKET = 1_000, 11_000, 35_000
+SMALL, LARGE, MARKET = 1_000, 20_000, 35_000
 
 UPLOAD = """
 import sys, django
@@ -52,6 +55,38 @@ def write_list(path, count, terms):
     return path
 
 
+def write_varied_list(path, count):
+    """Compact, and all different: each has the prices and discounts of two cases, with every figure drawn afresh."""
+    draw = Random(1)
+    text = re.sub(r">\s+<", "><", (CASES / "mixed-bag.xml").read_text())
+    offers = re.findall("<offerta>.*?</offerta>", text)
+    alike = defaultdict(list)
+
+    def family(offer):
+        return tuple(re.findall(r"<(?:TIPO_MERCATO|TIPO_OFFERTA|TIPOLOGIA_FASCE)>\d+", offer))
+
+    def price(match):
+        return f"<PREZZO>{float(match[1]) * draw.uniform(0.7, 1.3):.6f}<"
+
+    for offer in offers:
+        alike[family(offer)].append("".join(re.findall("<Sconto>.*?</Sconto>", offer)))
+    with path.open("w") as file:
+        file.write(text[: text.index("<offerta>")])
+        for number in range(count):
+            offer, start = draw.choice(offers), date(2026, 1, 1) + timedelta(draw.randrange(300))
+            discounts = draw.choice(alike[family(offer)])
+            offer = re.sub("<Sconto>.*</Sconto>", "", offer).replace(
+                "</offerta>", f"{discounts}</offerta>"
+            )
+            offer = offer.replace("PROVA000000", f"P{number:010}").replace(
+                "<NOME>", f"<NOME>{number} "
+            )
+            offer = offer.replace("01/01/2026", f"{start:%d/%m/%Y}")
+            file.write(re.sub("<PREZZO>([^<]+)<", price, offer))
+        file.write("</ListaOfferteMercatoLibero>")
+    return path
+
+
 def run(directory):
     parameters = CASES / "parameters.csv"
 
@@ -71,30 +106,37 @@ def run(directory):
             "-c", "import sys, lxml.etree; lxml.etree.parse(sys.argv[1])", path, directory=directory
         )
 
-    for shape, terms in (("prices only, 3 kB", ""), ("of the published size, 6 kB", TERMS)):
-        small, large = (
-            write_list(directory / f"{count}.xml", count, terms) for count in (SMALL, LARGE)
+    def upload(path, count):
+        scratch = directory / path.stem
+        python("manage.py", "migrate", directory=scratch)
+        peak = []
+        (seconds,) = best_of(
+            1,
+            lambda: peak.append(
+                python("-c", UPLOAD, path, parameters, str(count), directory=scratch)
+            ),
         )
+        return seconds, peak[0]
+
+    for name, write in (
+        ("compact", write_varied_list),
+        ("published", partial(write_list, terms=TERMS)),
+    ):
+        small, large = (write(directory / f"{name}-{count}.xml", count) for count in (SMALL, LARGE))
         times = best_of(
-            5, *(partial(action, path) for action in (parse, command) for path in (large, small))
+            4, *(partial(action, path) for action in (parse, command) for path in (large, small))
         )
-        bare, full = ((times[at] - times[at + 1]) / (LARGE - SMALL) for at in (0, 2))
+        bare, full = (times[at] - times[at + 1] for at in (0, 2))
+        stored = upload(large, LARGE)[0] - upload(small, SMALL)[0]
         print(
-            f"Each further offer ({shape}): {full / bare:.1f} times a bare parse, {full * 1e6:.0f} µs against {bare * 1e6:.0f}"
+            f"Each further offer ({name}, {large.stat().st_size / LARGE / 1000:.0f} kB), against a bare parse of"
+            f" {bare / (LARGE - SMALL) * 1e6:.0f} µs: {full / bare:.1f} times through the command,"
+            f" {stored / bare:.1f} times uploaded and stored"
         )
 
     market = write_list(directory / "market.xml", MARKET, TERMS)
+    few = command(small)
     print(
-        f"{MARKET} offers ({market.stat().st_size / 2**20:.0f} MB) through the command: {command(market):.0f} MB at the peak"
-    )
-    python("manage.py", "migrate", directory=directory)
-    peak = []
-    (seconds,) = best_of(
-        1,
-        lambda: peak.append(
-            python("-c", UPLOAD, market, parameters, str(MARKET), directory=directory)
-        ),
-    )
-    print(
-        f"The same uploaded, and stored in SQLite with its report: {peak[0]:.0f} MB, {seconds / MARKET / bare:.1f} times a bare parse"
+        f"Peak memory of {MARKET} offers against {SMALL}: {command(market) / few:.1f} times {few:.0f} MB through the"
+        f" command; {upload(market, MARKET)[1]:.0f} MB uploaded"
     )

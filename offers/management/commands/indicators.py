@@ -3,6 +3,7 @@ from argparse import ArgumentTypeError
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +18,10 @@ from offers.indicators.results import Status
 from offers.indicators.wording import scope_label
 from offers.readers import parameter_csv
 from offers.readers.fields import Prices, Rejected, Whole
-from offers.readers.files import Unreadable, read_offers
+from offers.readers.files import Records, Unreadable, read_offers
+from offers.readers.sii_xml import Unread, finished
 from offers.sii.checks import Verdict
+from portal import second_core
 from portal.commands import NUMBERS_OPTION, FileCommand, read_at_most, stated_numbers
 from portal.errors import BadInput, Problem
 from portal.text import Text, spell
@@ -62,12 +65,12 @@ class Command(FileCommand):
         protection = Protection(options["protection"]) if options["protection"] else None
         context = Context(day, rules, self.parameters(options["parameters"]), protection)
         unreadable: list[Problem] = []
-        records = self.records(options["files"], unreadable)
+        records = self.records(options["files"], unreadable, second_core.exists())
         if options["json"]:
             self.stream_json(records, context)
         else:
-            for record in records:
-                self.print_lines(self.in_words(record, context))
+            for lines in second_core.shared(partial(self._words, context), records):
+                self.print_lines(lines)
         if unreadable:
             raise BadInput(unreadable)
 
@@ -89,7 +92,7 @@ class Command(FileCommand):
         self.print_remarks(f"{path}: {notice}" for notice in self.prices.notices)
         self.prices.notices.clear()
 
-    def records(self, paths: list[Path], unreadable: list[Problem]) -> Iterator[Offer | Rejected]:
+    def records(self, paths: list[Path], unreadable: list[Problem], defer: bool = False) -> Records:
         for path in paths:
             try:
                 file = path.open("rb")
@@ -97,7 +100,9 @@ class Command(FileCommand):
                 unreadable.append(Problem(str(path), Text.verbatim(str(error.strerror))))
                 continue
             with file:
-                for name, record in read_offers(str(path), file, self.prices, self.whole):
+                for name, record in read_offers(
+                    str(path), file, self.prices, self.whole, defer=defer
+                ):
                     self.print_notices(path)
                     if not isinstance(record, Unreadable):
                         yield record
@@ -106,23 +111,33 @@ class Command(FileCommand):
                     else:  # One bad member is to an archive what one bad offer is to a list.
                         yield Rejected("", "", Problem(name, record.reason).text)
 
-    def stream_json(self, records: Iterator[Offer | Rejected], context: Context) -> None:
+    def stream_json(self, records: Records, context: Context) -> None:
         """An offer to a line, written as it is computed, so that memory stays flat."""
         self.stdout.write(
             f'{{"date": "{context.day}", "rules": "{context.rules}", "offers": [', ending=""
         )
         separator = "\n"
-        for record in records:
-            if isinstance(record, Rejected):
-                outcome = {"status": Status.REJECTED, "reason": str(record.reason)}
-            else:
-                outcome = self.as_json(record, context)
-            self.stdout.write(
-                separator + json.dumps({"vat": record.vat_number, "code": record.code, **outcome}),
-                ending="",
-            )
+        for line in second_core.shared(partial(self._json_line, context), records):
+            self.stdout.write(separator + line, ending="")
             separator = ",\n"
         self.stdout.write("\n]}")
+
+    def __getstate__(self) -> dict[str, Any]:
+        """What the second process needs."""
+        return {
+            k: v for k, v in vars(self).items() if k not in ("stdout", "stderr", "style", "prices")
+        }
+
+    def _json_line(self, context: Context, found: Offer | Rejected | Unread) -> str:
+        record = finished(found)
+        if isinstance(record, Rejected):
+            outcome = {"status": Status.REJECTED, "reason": str(record.reason)}
+        else:
+            outcome = self.as_json(record, context)
+        return json.dumps({"vat": record.vat_number, "code": record.code, **outcome})
+
+    def _words(self, context: Context, found: Offer | Rejected | Unread) -> list[str]:
+        return list(map(str, self.in_words(finished(found), context)))
 
     def in_words(self, record: Offer | Rejected, context: Context) -> Iterator[object]:
         yield f"{record.vat_number} {record.code}"
