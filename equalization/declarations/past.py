@@ -100,8 +100,11 @@ class Pasts:
             each.version.dossier.company_id: each for each in published if self.kind == DECLARATION
         }
 
+    def owners(self, company: Company) -> list[Company]:
+        return self._lineage.owners(company, self.year, self.then)
+
     def of(self, company: Company, declaration_of: Callable[[Company], Submission | None]) -> Past:
-        owners = self._lineage.owners(company, self.year, self.then)
+        owners = self.owners(company)
         is_merged = owners != [company]
         entered = self._entered.get(company.pk) if is_merged else None
         return Past(self.then, {each: declaration_of(each) for each in owners}, is_merged, entered)

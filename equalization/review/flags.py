@@ -30,13 +30,16 @@ class Flags:
 
 
 def flags_of(submissions: Collection[Submission]) -> dict[int, Flags]:
-    """Each year's cross-checks are made once, and only if one of its submissions is undecided."""
+    """Each year's cross-checks are made once, for these companies, if one of them is undecided."""
     years = {
         each.year
         for each in submissions
         if each.awaits_review and each.version.dossier.kind == DECLARATION
     }
-    checks = {year: cross_checks(year) for year in years}
+    checks = {
+        year: cross_checks(year, {each.company.pk for each in submissions if each.year == year})
+        for year in years
+    }
     return {
         each.pk: Flags(
             each.version.frozen_findings,

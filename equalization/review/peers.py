@@ -1,6 +1,9 @@
 """The cross-checks of a year, on the figures that count for each company."""
 
+from collections import defaultdict
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 
 from equalization.declarations.models import Submission
 from equalization.declarations.past import Pasts
@@ -9,6 +12,7 @@ from equalization.rules.checks.pricing import usual_rates
 from equalization.rules.cross_checks import (
     NationalSum,
     Oddity,
+    Peers,
     compared_with,
     national_sums,
     oddities,
@@ -16,6 +20,7 @@ from equalization.rules.cross_checks import (
 from equalization.rules.periods import YEARS, period_of
 from equalization.tariffs.selectors import TariffBook
 from portal.tables.definitions import Values
+from portal.tables.models import Version
 from portal.text import Text
 
 
@@ -28,32 +33,61 @@ class CrossChecks:
     submissions: dict[int, Submission] = field(default_factory=dict)
     values: dict[int, Values] = field(default_factory=dict)
     last_year: dict[int, Values] = field(default_factory=dict)
+    peers: Peers | None = None
 
     @property
     def with_a_past(self) -> int:
         return len(self.values.keys() & self.last_year.keys())
 
     def about(self, submission: Submission) -> list[Oddity]:
-        return [oddity for of, oddity in self.oddities if of == submission]
+        return self._by_submission[submission.pk]
+
+    @cached_property
+    def _by_submission(self) -> dict[int, list[Oddity]]:
+        found = defaultdict(list)
+        for submission, oddity in self.oddities:
+            found[submission.pk].append(oddity)
+        return found
 
     def basis(self, submission: Submission) -> list[Text]:
         if self.submissions.get(submission.company.pk) != submission:
             return [Text("Not compared: only a company's latest version is.")]
-        return compared_with(submission.company.pk, self.values, self.last_year)
+        return compared_with(submission.company.pk, self.values, self.last_year, self.peers)
 
 
-def _latest(year: int) -> dict[int, Submission]:
-    """By company: the latest that was not returned, so a correction is checked before it is approved."""
+def _latest(year: int) -> dict[int, tuple[int, str]]:
+    """By company, the id and hash of the latest that was not returned.
+
+    So a correction is checked before it is approved.
+    """
     submissions = submissions_of(year).exclude(state=Submission.State.RETURNED)
-    latest = dict(submissions.values_list("version__dossier", "pk"))
-    loaded = submissions.filter(pk__in=latest.values()).select_related("version__dossier__company")
-    return {each.company.pk: each for each in loaded}
+    rows = submissions.values_list("version__dossier__company", "pk", "version__sha256")
+    return {company: (pk, sha256) for company, pk, sha256 in rows}
 
 
-def cross_checks(year: int) -> CrossChecks:
-    submissions = _latest(year)
+def _loaded(latest: dict[int, tuple[int, str]], companies: Iterable[int]) -> dict[int, Submission]:
+    chosen = Submission.objects.filter(
+        pk__in=[latest[key][0] for key in companies if key in latest]
+    )
+    return {each.company.pk: each for each in chosen.select_related("version__dossier__company")}
+
+
+@lru_cache(maxsize=16)
+def _peers(versions: frozenset[tuple[int, str]]) -> Peers:
+    """Submitted figures never change, so these hold until someone else submits."""
+    chosen = Version.objects.filter(pk__in=[pk for pk, _ in versions]).only("stored_values")
+    return Peers.of([each.values for each in chosen])
+
+
+def cross_checks(year: int, companies: Collection[int] | None = None) -> CrossChecks:
+    """For these companies alone, if any are named, and then without the national sums."""
+    latest = _latest(year)
+    submissions = _loaded(latest, latest if companies is None else companies)
+    peers = _peers(frozenset(latest.values()))
     declared: dict[int, Values] = {key: each.version.values for key, each in submissions.items()}
-    pasts, earlier = Pasts(year, year - 1), _latest(year - 1)
+    pasts = Pasts(year, year - 1)
+    owners = [owner.pk for each in submissions.values() for owner in pasts.owners(each.company)]
+    earlier = _loaded(_latest(year - 1), owners)
     before = {
         key: values
         for key, each in submissions.items()
@@ -61,12 +95,13 @@ def cross_checks(year: int) -> CrossChecks:
     }
     book = TariffBook(range(YEARS[0], year + 1), national_only=True)
     rates = {**usual_rates(period_of(year)), **book.latest_before(None, year + 1)}
-    found = [each for each in oddities(declared, before, rates) if each.at_stake]
+    found = [each for each in oddities(declared, before, rates, peers) if each.at_stake]
     return CrossChecks(
         [(submissions[each.company], each) for each in found],
-        national_sums(declared),
-        len(declared),
+        national_sums(declared) if companies is None else [],
+        peers.count,
         submissions,
         declared,
         before,
+        peers,
     )

@@ -158,7 +158,7 @@ class ScreenView(SubmittedView):
     def cross_checks(self) -> dict[str, Any]:
         if self.workspace.dossier.kind != DECLARATION:
             return {}
-        checks = cross_checks(self.submission.year)
+        checks = cross_checks(self.submission.year, [self.submission.company.pk])
         return {"oddities": checks.about(self.submission), "basis": checks.basis(self.submission)}
 
     def comparison(self) -> list[tuple[Balance, Decimal | None]]:

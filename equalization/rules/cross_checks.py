@@ -1,9 +1,10 @@
 """Checks that no single company can make, because they need everyone's figures."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from itertools import product
 from statistics import median
 
 from equalization.rules.classes import ALL, LEVEL_ROWS, MONTH_ROWS, classes
@@ -54,7 +55,10 @@ def _per_point(values: Values, code: str, quantity: str) -> Fraction | None:
     """A blank quantity is zero, as in the formulas."""
     points = values.get(f"volumes.{code}.points", 0)
     amount = values.get(f"volumes.{code}.{quantity}", 0)
-    return Fraction(amount) / Fraction(points) if points >= FEWEST_POINTS else None
+    if points < FEWEST_POINTS:
+        return None
+    (top, below), (count, parts) = amount.as_integer_ratio(), points.as_integer_ratio()
+    return Fraction(top * parts, below * count)
 
 
 def _cents(rates: Values, code: str, quantity: str) -> Fraction:
@@ -62,27 +66,42 @@ def _cents(rates: Values, code: str, quantity: str) -> Fraction:
     return sum((Fraction(rates.get(name, 0)) for name in names), Fraction(0))
 
 
-def _median(means: Iterable[Fraction | None]) -> Fraction | None:
-    known = list(filter(None, means))
-    return median(known) if len(known) > FEWEST_PEERS else None
+@dataclass(frozen=True)
+class Peers:
+    """All that one company's checks need of the others."""
+
+    count: int
+    # By class and quantity, where enough companies have it.
+    medians: dict[tuple[str, str], Fraction]
+
+    @classmethod
+    def of(cls, declared: Collection[Values]) -> "Peers":
+        medians = {}
+        for key in product(classes(ALL), _QUANTITIES):
+            means = [mean for values in declared if (mean := _per_point(values, *key))]
+            if len(means) > FEWEST_PEERS:
+                means.sort(key=float)  # Nearly in order, so that few fractions are compared.
+                medians[key] = median(means)
+        return cls(len(declared), medians)
 
 
 def compared_with(
-    company: int, declared: Mapping[int, Values], last_year: Mapping[int, Values]
+    company: int,
+    declared: Mapping[int, Values],
+    last_year: Mapping[int, Values],
+    peers: Peers | None = None,
 ) -> list[Text]:
     """What `oddities` held a company against, and what it could not."""
+    peers = peers or Peers.of(declared.values())
     own = [code for code in classes(ALL) if _per_point(declared[company], code, "energy")]
-    with_peers = sum(
-        _median(_per_point(values, code, "energy") for values in declared.values()) is not None
-        for code in own
-    )
+    with_peers = sum((code, "energy") in peers.medians for code in own)
     return [
         Text("Compared with its own declaration of last year.")
         if company in last_year
         else Text("Not compared with its past: the portal has no declaration of last year."),
         Text(
             "Classes compared with the median of the {companies} companies that have declared: {count}.",
-            companies=len(declared),
+            companies=peers.count,
             count=with_peers,
         )
         if with_peers
@@ -91,14 +110,20 @@ def compared_with(
 
 
 def oddities(
-    declared: Mapping[int, Values], last_year: Mapping[int, Values], rates: Values
+    declared: Mapping[int, Values],
+    last_year: Mapping[int, Values],
+    rates: Values,
+    peers: Peers | None = None,
 ) -> list[Oddity]:
     """Each company's kWh and kW a point, against its peers' median and its own past. The dearest first."""
+    medians = (peers or Peers.of(declared.values())).medians
     found = [
         each
         for code in classes(ALL)
         for quantity in _QUANTITIES
-        for each in _in_class(code, quantity, declared, last_year, rates)
+        for each in _in_class(
+            code, quantity, declared, last_year, rates, medians.get((code, quantity))
+        )
     ]
     found += [
         each
@@ -130,23 +155,23 @@ def _in_class(
     declared: Mapping[int, Values],
     last_year: Mapping[int, Values],
     rates: Values,
+    usual: Fraction | None,
 ) -> Iterator[Oddity]:
     means = {
         company: mean
         for company, values in declared.items()
         if (mean := _per_point(values, code, quantity)) is not None
     }
-    usual, cents = _median(means.values()), _cents(rates, code, quantity)
+    cents = _cents(rates, code, quantity)
     unit = _QUANTITIES[quantity].label
     for company, mean in means.items():
         before = _per_point(last_year.get(company, {}), code, quantity)
-        shown = round_half_away(mean, 1)
         if before and not 1 / OWN_PAST_FACTOR <= mean / before <= OWN_PAST_FACTOR:
             expected = before
             message = Text(
                 "Class {code}: {mean} {unit} a point, against its own {expected} last year.",
                 code=code,
-                mean=shown,
+                mean=round_half_away(mean, 1),
                 unit=unit,
                 expected=round_half_away(before, 1),
             )
@@ -155,7 +180,7 @@ def _in_class(
             message = Text(
                 "Class {code}: {mean} {unit} a point, against a median of {expected} among all companies.",
                 code=code,
-                mean=shown,
+                mean=round_half_away(mean, 1),
                 unit=unit,
                 expected=round_half_away(usual, 1),
             )

@@ -3,11 +3,14 @@ from decimal import Decimal
 import pytest
 from django.core import mail
 from django.db import connection
+from django.db.models.signals import post_init
 from django.test.utils import CaptureQueriesContext
 
 from equalization.campaign.overview import Overview
 from equalization.deadlines.models import Calendar
+from equalization.declarations.models import Submission
 from equalization.ledger.models import Entry
+from equalization.review import peers
 from equalization.rules.cross_checks import national_sums, oddities
 from equalization.settlement.models import Result
 from portal.companies.models import AuditEvent
@@ -223,9 +226,9 @@ def test_national_sums_agree_only_if_both_sides_declare():
 
 
 QUERIES = {
-    "/campaign/2024/": 20,
-    "/campaign/2024/cross-checks/": 19,
-    "/review/?state=": 16,
+    "/campaign/2024/": 21,
+    "/campaign/2024/cross-checks/": 20,
+    "/review/?state=": 17,
     "/advances/2024/": 12,
     "/companies/": 5,
     "/ledger/": 5,
@@ -238,6 +241,7 @@ def test_lists_take_a_fixed_number_of_queries(world, analyst):
     def counts():
         found = {}
         for url in QUERIES:
+            peers._peers.cache_clear()
             with CaptureQueriesContext(connection) as queries:
                 assert analyst.get(url).status_code == 200
             found[url] = len(queries)
@@ -257,3 +261,20 @@ def test_lists_take_a_fixed_number_of_queries(world, analyst):
     assert counts() == QUERIES
     add([3, 4, 5])
     assert counts() == QUERIES
+
+
+def test_the_review_of_one_company_loads_no_other_companys_figures(world, analyst):
+    first, *_ = (world.submit(declared(world, world.add_company(number))) for number in range(6))
+    analyst.get(f"/review/{first.pk}/")  # The medians are kept until someone else submits.
+    loaded = []
+
+    def note(instance, **_):
+        loaded.append(instance.pk)
+
+    post_init.connect(note, Submission)
+    page = analyst.get(f"/review/{first.pk}/")
+    post_init.disconnect(note, Submission)
+    assert set(loaded) == {first.pk}
+    assert "median of the 6 companies" in page.content.decode()
+    world.submit(declared(world, world.add_company(7)))
+    assert "median of the 7 companies" in analyst.get(f"/review/{first.pk}/").content.decode()
