@@ -1,7 +1,7 @@
 """Tables as the grid template draws them."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -28,8 +28,7 @@ class GridCell:
 
     @property
     def state(self) -> str:
-        """The severity of its worst finding."""
-        return self.remarks[0].finding.severity.value if self.remarks else ""
+        return severity(self.remarks)
 
 
 @dataclass(frozen=True)
@@ -45,13 +44,8 @@ class GridLine:
 
     @property
     def remarks(self) -> list[Remark]:
-        """Each finding is spelt out once, under the line of its first cell."""
-        return [
-            remark
-            for each in self.cells
-            for remark in each.remarks
-            if remark.finding.cells[0] == each.cell.address
-        ]
+        at = {each.cell.address: each.remarks for each in self.cells}
+        return spelt_out(at, at)
 
 
 @dataclass(frozen=True)
@@ -72,6 +66,24 @@ class Grid:
     @property
     def has_remarks(self) -> bool:
         return any(line.remarks for line in self.lines)
+
+
+def remarks_by_cell(workspace: Workspace) -> defaultdict[str, list[Remark]]:
+    remarks = defaultdict(list)
+    for remark in workspace.remarks:
+        for address in remark.finding.cells:
+            remarks[address].append(remark)
+    return remarks
+
+
+def severity(remarks: list[Remark]) -> str:
+    """Of the worst, which comes first."""
+    return remarks[0].finding.severity.value if remarks else ""
+
+
+def spelt_out(line: Iterable[str], at: Mapping[str, list[Remark]]) -> list[Remark]:
+    """Each finding is spelt out once, under the line of its first cell."""
+    return [each for address in line for each in at[address] if each.finding.cells[0] == address]
 
 
 def shown(column: Column, values: Values, address: str) -> str:
@@ -106,10 +118,7 @@ def grids(
     workspace: Workspace, section: Section, unsaved: Mapping[str, Unsaved] | None = None
 ) -> list[Grid]:
     values = workspace.version.values
-    remarks = defaultdict(list)
-    for remark in workspace.remarks:
-        for address in remark.finding.cells:
-            remarks[address].append(remark)
+    remarks = remarks_by_cell(workspace)
 
     def grid_cell(cell: Cell, gross: str) -> GridCell:
         address = cell.address

@@ -1,9 +1,13 @@
 """The server's side of the grid's script."""
 
+import re
+from datetime import timedelta
 from decimal import Decimal
 
 import pytest
+from django.db import connection
 from django.test import Client
+from django.test.utils import CaptureQueriesContext
 
 from portal.tables import services
 from portal.tables.models import Version
@@ -127,3 +131,28 @@ def test_many_editors_of_one_draft_neither_deadlock_nor_lose_a_save(world):
     at_once(*map(editor, addresses))
     draft.refresh_from_db()
     assert (draft.stored_values, draft.changes.count()) == (dict.fromkeys(addresses, "40"), 160)
+
+
+def test_a_save_takes_five_queries_and_adds_nothing_to_the_chain(world, as_user, save):
+    client = as_user(world.clerk)
+    save({POINTS: entry("1")}, client)  # The first request also writes the session.
+    with CaptureQueriesContext(connection) as queries:
+        save({POWER: entry("2")}, client)
+    statements = [each["sql"] for each in queries if "SAVEPOINT" not in each["sql"]]
+    assert [re.search(r'(?:FROM|UPDATE|INTO) "(\w+)', each)[1] for each in statements] == [
+        "django_session",
+        "companies_user",
+        "tables_version",
+        "tables_version",
+        "tables_cellchange",
+    ]
+
+
+def test_the_checks_come_with_the_number_of_drafts_being_typed_in(world, as_user, draft):
+    world.draft(company=world.add_company(1))
+    url = f"/declarations/{draft.pk}/sections/volumes/live/"
+    assert as_user(world.clerk).get(url).json()["editors"] == 2
+    Version.objects.drafts().exclude(pk=draft.pk).update(
+        saved_at=draft.saved_at - timedelta(minutes=1)
+    )
+    assert as_user(world.clerk).get(url).json()["editors"] == 1

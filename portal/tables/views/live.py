@@ -1,5 +1,6 @@
 """What the grid's script calls: saving cells, and all on the page that follows from them."""
 
+from datetime import timedelta
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any
@@ -8,14 +9,17 @@ from django.conf import settings
 from django.core.exceptions import BadRequest
 from django.http import HttpRequest, JsonResponse
 from django.template.loader import render_to_string
-from django.utils import translation
+from django.utils import timezone, translation
 
 from portal.errors import Refused
 from portal.numbers.columns import Column
 from portal.numbers.parsing import Convention, choose_convention
 from portal.tables.entry import Typed, enter, read_json_object, read_seen, reading_note
-from portal.tables.grid import derived, grids
+from portal.tables.grid import derived, remarks_by_cell, severity, spelt_out
+from portal.tables.models import Version
 from portal.tables.views.section import SectionBase
+
+_STILL_TYPING = timedelta(seconds=30)
 
 
 @lru_cache(maxsize=50_000)
@@ -69,19 +73,24 @@ class LiveView(SectionBase):
         """The checks, the progress and the estimate, which the script asks for once typing pauses."""
         workspace = self.workspace
         with translation.override(self.language):
-            lines = [line for grid in grids(workspace, self.section) for line in grid.lines]
+            at = remarks_by_cell(workspace)
+            lines = {
+                line[0].address: spelt_out([cell.address for cell in line], at)
+                for table in self.section.tables
+                for line in table.lines
+            }
             context = {"workspace": workspace, "section": self.section}
+            lately = timezone.now() - _STILL_TYPING
             return JsonResponse(
                 {
-                    "findings": {
-                        each.cell.address: each.state for line in lines for each in line.cells
-                    },
+                    "editors": Version.objects.drafts().filter(saved_at__gt=lately).count(),
+                    "findings": {address: severity(at[address]) for address in self.section.cells},
                     "remarks": {
-                        line.cells[0].cell.address: render_to_string(
-                            "tables/line_remarks.html", {"line": line}
+                        address: render_to_string(
+                            "tables/line_remarks.html", {"line": {"remarks": remarks}}
                         )
-                        for line in lines
-                        if line.remarks
+                        for address, remarks in lines.items()
+                        if remarks
                     },
                     "progress": render_to_string("tables/progress.html", context),
                     "aside": render_to_string(workspace.aside, context) if workspace.aside else "",

@@ -5,9 +5,10 @@ import { FIELDS, showCell, showConsequences, showStatus, showText, showTotals } 
 const RETRY_MS = 3000;
 const TIMEOUT_MS = 20000;
 const PAUSE_MS = 400;
-// The checks and the estimate cost the server several saves. The longer they last took, the longer
-// a pause in typing they wait for, so that a busy server spends its time on saving.
+// The checks and the estimate cost the server several saves. The longer they last took, and the more
+// people are typing, the longer a pause they wait for, so that a busy server spends its time on saving.
 const PATIENCE = 40;
+const MS_FOR_EACH_EDITOR = 50;
 const LONGEST_GAP_MS = 30000;
 
 export class Autosave {
@@ -23,6 +24,7 @@ export class Autosave {
   #refreshes = 0;
   #refreshTook = 0;
   #refreshedAt = 0;
+  #editors = 0;
 
   constructor(form, unsent) {
     this.form = form;
@@ -169,7 +171,8 @@ export class Autosave {
     }
     this.#showOutcome();
     clearTimeout(this.#pauseTimer);
-    const pause = Math.min(this.#refreshTook * PATIENCE, this.#refreshedAt + LONGEST_GAP_MS - performance.now());
+    const wanted = Math.max(this.#refreshTook * PATIENCE, this.#editors * MS_FOR_EACH_EDITOR);
+    const pause = Math.min(wanted, this.#refreshedAt + LONGEST_GAP_MS - performance.now());
     this.#pauseTimer = setTimeout(() => this.#refresh(), Math.max(pause, PAUSE_MS));
     return true;
   }
@@ -237,6 +240,7 @@ export class Autosave {
     const started = (this.#refreshedAt = performance.now());
     const answer = await fetch(this.form.dataset.live).then((response) => response.json()).catch(() => null);
     this.#refreshTook = Math.max(performance.now() - started, (this.#refreshTook * 3) / 4);
+    this.#editors = answer?.editors ?? this.#editors;
     if (answer && turn === this.#refreshes) showConsequences(answer);
   }
 }

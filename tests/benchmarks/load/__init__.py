@@ -27,7 +27,11 @@ def run(directory):
         for times in (1, 10):
             seed = installation.call(f"{SEEDING}:grow", times)
             installation.query("ANALYZE")
-            print(f"{times} times the data: {seed['size']}")
+            print(f"{times} times the companies: {seed['size']}")
+            queries, save, empty = installation.call(f"{SEEDING}:cost_of_a_save", seed["users"][0])
+            print(
+                f"  one save: {queries} queries; {save * 1000:.1f} ms of processor time, {save / empty:.1f} times the empty view's"
+            )
             with installation.web() as web:
                 pages.append(page_times(web, seed))
                 deadline_day(installation, web, seed)
@@ -45,7 +49,7 @@ def page_times(web, seed):
         assert Browser(web.url, cookies).get(path).status_code == 200, path
         return (time.perf_counter() - started) * 1000
 
-    return {name: median(once(*page) for _ in range(15)) for name, page in seed["pages"].items()}
+    return {name: median(once(*page) for _ in range(9)) for name, page in seed["pages"].items()}
 
 
 def p95(times):
@@ -89,7 +93,7 @@ def throughput(installation):
     for count in (1, 2):
         workers = [installation.worker().start() for _ in range(count)]
         try:
-            jobs = installation.call(f"{SEEDING}:queue_calculations", 4)
+            jobs = installation.call(f"{SEEDING}:queue_calculations", 500)
             wait_until(lambda: not unfinished(installation), "the jobs", 600)
         finally:
             for worker in workers:

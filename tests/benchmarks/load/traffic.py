@@ -13,9 +13,9 @@ from tests.support.programs import ROOT
 
 USERS, EVERY, PROBES_A_SECOND = 125, 2, 10
 _SCRIPT = (ROOT / "static/perequa/grid/autosave.js").read_text()
-PAUSE, PATIENCE, LONGEST_GAP = (
+PAUSE, PATIENCE, FOR_EACH_EDITOR, LONGEST_GAP = (
     int(re.search(rf"const {name} = (\d+)", _SCRIPT)[1])
-    for name in ("PAUSE_MS", "PATIENCE", "LONGEST_GAP_MS")
+    for name in ("PAUSE_MS", "PATIENCE", "MS_FOR_EACH_EDITOR", "LONGEST_GAP_MS")
 )
 
 
@@ -72,6 +72,7 @@ class Traffic:
         # In a day that is under way, each user has refreshed before, at some moment.
         user.update(
             took=self.first_refresh,
+            editors=len(self.users),
             refreshed=time.monotonic() - self.random.uniform(0, LONGEST_GAP / 1000),
         )
         due = time.monotonic() + self.random.uniform(0, EVERY)
@@ -88,9 +89,8 @@ class Traffic:
             self.saved.add((user["version"], address, text))
             if timer:
                 timer.cancel()
-            pause = min(
-                user["took"] * PATIENCE, user["refreshed"] + LONGEST_GAP / 1000 - time.monotonic()
-            )
+            wanted = max(user["took"] * PATIENCE, user["editors"] * FOR_EACH_EDITOR / 1000)
+            pause = min(wanted, user["refreshed"] + LONGEST_GAP / 1000 - time.monotonic())
             timer = asyncio.get_running_loop().call_later(
                 max(pause, PAUSE / 1000), self.start_refresh, path, user
             )
@@ -102,5 +102,6 @@ class Traffic:
 
     async def refresh(self, path, user):
         user["refreshed"] = started = time.monotonic()
-        await self.ask("refresh", path, user["cookies"])
+        answer = await self.ask("refresh", path, user["cookies"])
+        user["editors"] = json.loads(answer)["editors"]
         user["took"] = max(time.monotonic() - started, user["took"] * 3 / 4)
