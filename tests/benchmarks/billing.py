@@ -32,7 +32,7 @@ def write(path, rows, directory):
 
 def run(directory):
     small, large = directory / "small.csv", directory / "large.csv"
-    seconds = []
+    seconds, peaks = [], []
     for path, rows in ((small, SMALL), (large, LARGE)):
         write(path, rows, directory)
         start = time.perf_counter()
@@ -44,7 +44,10 @@ def run(directory):
         print(
             f"{rows:,} rows ({size:.1f} GB) through the command: {seconds[-1]:.1f} s, {megabytes:.0f} MB"
         )
-    print(f"{LARGE / SMALL:.0f} times the rows: {seconds[1] / seconds[0]:.1f} times as long")
+        peaks.append(megabytes)
+    print(
+        f"{LARGE / SMALL:.0f} times the rows: {seconds[1] / seconds[0]:.1f} times as long, {peaks[1] / peaks[0]:.1f} times the memory"
+    )
 
     def walk():
         with small.open(newline="") as file:

@@ -19,12 +19,18 @@ def network_of(nodes, single_phase=False):
 
 def run(directory):
     # First, since a child's peak memory starts from its parent's.
-    for single_phase in (False, True):
-        (directory / "large.json").write_bytes(network_of(1000, single_phase).to_bytes())
-        peak = python(
-            "manage.py", "load_flow", str(directory / "large.json"), "--json", directory=directory
+    def peak(network):
+        (directory / "case.json").write_bytes(network.to_bytes())
+        return python(
+            "manage.py", "load_flow", directory / "case.json", "--json", directory=directory
         )
-        print(f"1,000 nodes, {'unbalanced' if single_phase else 'balanced'}: {peak:.0f} MB")
+
+    small = peak(network_of(100))
+    for single_phase in (False, True):
+        large = peak(network_of(1000, single_phase))
+        print(
+            f"Memory for 1,000 nodes, {'unbalanced' if single_phase else 'balanced'}: {large / small:.1f} times that for 100, {large:.0f} MB against {small:.0f}"
+        )
 
     network = network_of(100)
     content, demand, data = network.to_bytes(), Demand(network), model.input_data(network)

@@ -135,8 +135,12 @@ def run(directory):
         )
 
     market = write_list(directory / "market.xml", MARKET, TERMS)
-    few = command(small)
-    print(
-        f"Peak memory of {MARKET} offers against {SMALL}: {command(market) / few:.1f} times {few:.0f} MB through the"
-        f" command; {upload(market, MARKET)[1]:.0f} MB uploaded"
-    )
+    for how, peak in (
+        ("through the command", lambda path, _: command(path)),
+        ("uploaded", lambda *both: upload(*both)[1]),
+    ):
+        few = write_list(directory / "few.xml", SMALL, TERMS)
+        low, high = peak(few, SMALL), peak(market, MARKET)
+        print(
+            f"Memory for {MARKET} offers {how}: {high / low:.1f} times that for {SMALL}, {high:.0f} MB against {low:.0f}"
+        )

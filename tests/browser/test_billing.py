@@ -1,9 +1,12 @@
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.browser.conftest import start_declaration
 from tests.browser.test_every_page import AXE
 from tests.browser.test_main_journey import COMPANY
+
+pytestmark = pytest.mark.slow
 
 
 def test_from_an_extract_to_a_submitted_declaration_without_typing_a_volume(visit, tmp_path):

@@ -5,6 +5,8 @@ from playwright.sync_api import expect
 
 from tests.browser.conftest import sign_in, start_declaration
 
+pytestmark = pytest.mark.slow
+
 SAVED = "Everything is saved."
 
 

@@ -1,11 +1,14 @@
 from datetime import date
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.browser.conftest import start_declaration
 from tests.browser.test_every_page import AXE
 from tests.support import curves
+
+pytestmark = pytest.mark.slow
 
 FLOW = "out.customers.north.BT"
 

@@ -1,6 +1,9 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.wheeling import curve
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_example_network_is_downloaded_uploaded_and_solved(visit, tmp_path):

@@ -1,7 +1,10 @@
+import pytest
 from playwright.sync_api import expect
 
 from offers.demo import sii
 from tests.support.offers import public_data, xml
+
+pytestmark = pytest.mark.slow
 
 
 def test_a_seller_types_an_offer_and_watches_its_indicators(visit):

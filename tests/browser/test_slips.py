@@ -7,6 +7,8 @@ from playwright.sync_api import expect
 
 from tests.browser.test_main_journey import submit
 
+pytestmark = pytest.mark.slow
+
 MILLIONS_AT_STAKE = re.compile(r"At stake: \d,\d{3},\d{3}\.\d\d\s€\s*Class MTA3 is empty")
 
 
@@ -70,7 +72,6 @@ def click_twice(page, name):
     expect(page.locator(".notice.error")).to_have_count(0)
 
 
-@pytest.mark.slow
 def test_a_double_click_books_once(visit):
     analyst = visit("analyst")
     # A slow line, or the first answer could come between the clicks.

@@ -8,6 +8,7 @@ from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 
+import pytest
 from django.db import transaction
 from django.utils import timezone
 from hypothesis import settings
@@ -32,6 +33,7 @@ from tests.support.world import World, run_jobs
 EURO = st.decimals(-50_000, 50_000, places=2).filter(bool)
 
 
+@pytest.mark.slow
 def test_the_ledger_always_equals_the_approved_amounts(db):
     world = World()
     world.publish_tariffs()

@@ -41,6 +41,7 @@ def recalculated(tmp_path_factory):
 
 
 @pytest.mark.parametrize("name", cases.SETTLEMENTS)
+@pytest.mark.slow
 def test_libreoffice_recalculates_the_same_cents(recalculated, name):
     workbook, expected = recalculated[name], cases.expected(name)
     for code in expected.keys() & {"PD", "RT", "PM"}:
@@ -67,11 +68,13 @@ def test_libreoffice_recalculates_the_same_cents(recalculated, name):
         ("same-area", 73000 - 60750),
     ],
 )
+@pytest.mark.slow
 def test_the_amount_follows_an_auditors_change(recalculated, edit, amount):
     assert named_cell(recalculated[edit], "amount_PD").value == amount
     assert named_cell(recalculated[edit], "check").value == "CHANGED"
 
 
+@pytest.mark.slow
 def test_a_missing_rate_never_passes_for_zero(recalculated):
     assert named_cell(recalculated["class-without-rates"], "amount_PD").value == "#N/A"
 

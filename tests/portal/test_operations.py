@@ -178,6 +178,7 @@ print(json.dumps({
 @pytest.mark.parametrize(
     "stored", sorted((ROOT / "tests/stored").glob("*.gz")), ids=lambda path: path.name
 )
+@pytest.mark.slow
 def test_a_stored_database_opens_whole_through_all_later_migrations(stored, tmp_path):
     database = tmp_path / "perequa.sqlite3"
     database.write_bytes(gzip.decompress(stored.read_bytes()))

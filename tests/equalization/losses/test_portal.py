@@ -120,6 +120,7 @@ def test_the_run_gives_the_case_and_books_it_with_the_opposite_sign(world, as_us
 @pytest.mark.parametrize(
     ("name", "delta"), [("2019-convergence", 14567932.88), ("2015-one-month", 2036057.70)]
 )
+@pytest.mark.slow
 def test_libreoffice_recalculates_the_same_amount(world, as_user, tmp_path, name, delta):
     first = declare_the_case(world, name)[0]
     run(world, first.year)

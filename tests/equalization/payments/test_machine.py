@@ -9,6 +9,7 @@ from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 
+import pytest
 from django.db import transaction
 from hypothesis import settings
 from hypothesis import strategies as st
@@ -38,6 +39,7 @@ def pick(options, which):
     return options[which % len(options)] if options else None
 
 
+@pytest.mark.slow
 def test_every_position_equals_the_approved_amounts_less_the_payments(cassa):
     companies, done = (cassa.company, cassa.other_company), Counter()
     for company in companies:
