@@ -5,7 +5,7 @@ import time
 
 from tests.benchmarks.measuring import python
 
-YEAR = 2021
+YEAR = 2018
 
 
 def run(directory):

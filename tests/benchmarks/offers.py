@@ -6,6 +6,8 @@ from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
 from random import Random
+from shutil import copytree
+from tempfile import TemporaryDirectory
 
 from tests.benchmarks.measuring import best_of, python
 
@@ -106,17 +108,13 @@ def run(directory):
             "-c", "import sys, lxml.etree; lxml.etree.parse(sys.argv[1])", path, directory=directory
         )
 
+    empty = directory / "empty"
+    python("manage.py", "migrate", directory=empty)
+
     def upload(path, count):
-        scratch = directory / path.stem
-        python("manage.py", "migrate", directory=scratch)
-        peak = []
-        (seconds,) = best_of(
-            1,
-            lambda: peak.append(
-                python("-c", UPLOAD, path, parameters, str(count), directory=scratch)
-            ),
-        )
-        return seconds, peak[0]
+        with TemporaryDirectory() as scratch:
+            copytree(empty, scratch, dirs_exist_ok=True)
+            return python("-c", UPLOAD, path, parameters, str(count), directory=scratch)
 
     for name, write in (
         ("compact", write_varied_list),
@@ -124,10 +122,12 @@ def run(directory):
     ):
         small, large = (write(directory / f"{name}-{count}.xml", count) for count in (SMALL, LARGE))
         times = best_of(
-            4, *(partial(action, path) for action in (parse, command) for path in (large, small))
+            4,
+            *(partial(action, path) for action in (parse, command) for path in (large, small)),
+            partial(upload, large, LARGE),
+            partial(upload, small, SMALL),
         )
-        bare, full = (times[at] - times[at + 1] for at in (0, 2))
-        stored = upload(large, LARGE)[0] - upload(small, SMALL)[0]
+        bare, full, stored = (times[at] - times[at + 1] for at in (0, 2, 4))
         print(
             f"Each further offer ({name}, {large.stat().st_size / LARGE / 1000:.0f} kB), against a bare parse of"
             f" {bare / (LARGE - SMALL) * 1e6:.0f} µs: {full / bare:.1f} times through the command,"
@@ -137,7 +137,7 @@ def run(directory):
     market = write_list(directory / "market.xml", MARKET, TERMS)
     for how, peak in (
         ("through the command", lambda path, _: command(path)),
-        ("uploaded", lambda *both: upload(*both)[1]),
+        ("uploaded", upload),
     ):
         few = write_list(directory / "few.xml", SMALL, TERMS)
         low, high = peak(few, SMALL), peak(market, MARKET)
