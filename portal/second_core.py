@@ -41,9 +41,15 @@ def exists() -> bool:
 
 def shared(function: Callable[[Item], Outcome], items: Iterable[Item]) -> Iterator[Outcome]:
     """As `map`. The function and the items must bear pickling, and import no model."""
+
+    def here(batch: list[Item]) -> Future[list[Outcome]]:
+        done: Future[list[Outcome]] = Future()
+        done.set_result(list(map(function, batch)))
+        return done
+
     items = iter(items)
     yield from map(function, islice(items, BATCH * _BATCHES_ALONE if exists() else None))
-    held: deque[Future[list[Outcome]]] = deque()
+    held: deque[tuple[list[Item], Future[list[Outcome]]]] = deque()
     with ExitStack() as stack:
         helper = None
         while batch := list(islice(items, BATCH)):
@@ -51,14 +57,13 @@ def shared(function: Callable[[Item], Outcome], items: Iterable[Item]) -> Iterat
                 helper = stack.enter_context(_Helper(function))
                 gc.freeze()  # Or a quarter of the time goes into walking the modules' objects.
                 stack.callback(gc.unfreeze)
-            if sum(not each.done() for each in held) < _MOST_SENT:
-                held.append(helper.submit(helper.work, batch))
-            else:
-                held.append(Future())
-                held[-1].set_result(list(map(function, batch)))
-            while held and (held[0].done() or len(held) > _MOST_HELD):
-                yield from held.popleft().result()
-        for outcomes in held:
+            is_busy = sum(not outcomes.done() for _, outcomes in held) >= _MOST_SENT
+            held.append((batch, here(batch) if is_busy else helper.submit(helper.work, batch)))
+            while held and (held[0][1].done() or len(held) > _MOST_HELD):
+                yield from held.popleft()[1].result()
+        # From the end, take back what the other has not begun.
+        last = [here(batch) if sent.cancel() else sent for batch, sent in reversed(held)]
+        for outcomes in reversed(last):
             yield from outcomes.result()
 
 
