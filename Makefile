@@ -21,7 +21,7 @@ test-slow: install
 
 # Needs the programs of PostgreSQL, Redis, nginx and OpenSSL, but no running server.
 test-production: install
-	$(BIN)/python -m pytest -m production $(ARGS)
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup -m production $(ARGS)
 
 check: install
 	$(BIN)/ruff check

@@ -28,3 +28,13 @@ def as_user():
         return client
 
     return sign_in
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        uses = {*item.fixturenames, *(mark.name for mark in item.iter_markers())}
+        if uses & {"db", "transactional_db", "django_db", "django_db_setup", "portal_url"}:
+            item.add_marker(pytest.mark.database)
+        if "site" in uses:
+            item.add_marker(pytest.mark.xdist_group("production"))

@@ -15,6 +15,11 @@ pytestmark = pytest.mark.slow
 
 # With `preload`, axe itself would add an inline style to follow the admin's @import.
 AXE = {"resultTypes": ["violations"], "preload": False}
+# Sending the whole report back would take a quarter of the time.
+GRAVE_FAULTS = """options => axe.run(options).then(({violations}) =>
+    violations.filter(each => ["serious", "critical"].includes(each.impact))
+        .map(each => [each.id, each.nodes[0].html.slice(0, 150)]))"""
+DOWNLOADS = ("attachment", "uploaded-file")
 MUST_REACH = {
     None: {"login", "access:forgotten"},
     "distributor": {
@@ -104,6 +109,9 @@ def walk(page):
         if kind_of(path) in seen or not path.endswith("/"):
             continue
         seen.add(kind_of(path))
+        if resolve(path).url_name in DOWNLOADS:  # Another test may have left one.
+            assert page.request.get(path).ok, path
+            continue
         assert page.goto(path).ok, path
         waiting += page.evaluate(
             "[...document.links].filter(a => a.host == location.host).map(a => a.pathname)"
@@ -123,9 +131,8 @@ def test_pages_are_accessible_and_fit_the_screen(visit, username, language, widt
                 path=f"{folder}/{username}-{name.replace(':', '-')}-{section}-{language}-{width}.png",
                 full_page=True,
             )
-        for violation in Axe().run(page, options=AXE).response["violations"]:
-            if violation["impact"] in ("serious", "critical"):
-                faults.append((name, section, violation["id"], violation["nodes"][0]["html"][:150]))
+        page.evaluate(Axe().axe_script)
+        faults += [(name, section, *each) for each in page.evaluate(GRAVE_FAULTS, AXE)]
         if page.evaluate("document.documentElement.scrollWidth") > width:
             faults.append((name, section, "wider than the screen"))
     assert reached >= MUST_REACH[username]
