@@ -115,15 +115,19 @@ def _refuse_long_stretch(length: int) -> None:
         )
 
 
+def _uses_an_entity(element: etree._Element) -> bool:
+    return next(element.iter(etree.Entity), None) is not None
+
+
 def _unread(element: etree._Element, whole: Whole) -> Unread | None:
-    if element.getparent() is None or next(element.iter(etree.Entity), None) is not None:
+    if element.getparent() is None or _uses_an_entity(element):
         return None
     xml = etree.tostring(element, with_tail=False)
     return Unread(xml, whole is Whole.ALL) if len(xml) <= _LARGEST_UNREAD else None
 
 
 def _read(element: etree._Element, whole: Whole) -> Offer | Rejected:
-    if next(element.iter(etree.Entity), None) is None:
+    if not _uses_an_entity(element):
         is_alone = whole is Whole.SINGLE and element.getparent() is None
         return read_offer(element, is_alone or whole is Whole.ALL)
     return _rejected(
